@@ -1,0 +1,1 @@
+"""From samples or strap packets to accepted beats."""

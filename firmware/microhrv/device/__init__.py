@@ -1,0 +1,1 @@
+"""Everything that touches hardware, files or a clock."""

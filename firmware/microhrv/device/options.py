@@ -1,0 +1,3 @@
+"""The settings of the hardware, as rows for `microhrv.settings`."""
+
+OPTIONS: tuple = ()

@@ -1,0 +1,1 @@
+"""The indices. Each one works alone."""

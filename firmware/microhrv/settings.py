@@ -1,0 +1,51 @@
+"""Check settings against a table of their names, defaults and limits.
+
+A row is (key, default, lowest, highest) for a whole number, (key, default, choices) for a word,
+or (key, default) for free text. Users type the same text into `--set` and into the device's file.
+"""
+
+from microhrv.alerts.options import OPTIONS as _ALERT_OPTIONS
+from microhrv.compat import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from typing import Any
+
+    Settings = dict[str, Any]
+
+MODES = ("day", "sleep", "tilt")
+SIGNALS = ("rr", "ppg", "ecg")
+ON_OFF = ("on", "off")
+
+# The settings that change results. Those of the hardware are in device/options.py.
+OPTIONS: tuple = (
+    ("signal", "ppg", SIGNALS),
+    ("mode", "day", MODES),
+    ("gate", "on", ON_OFF),
+    ("window_step_s", 30, 1, 180),
+    ("min_coverage_pct", 80, 50, 100),
+) + _ALERT_OPTIONS
+
+
+def defaults(table: tuple = OPTIONS) -> "Settings":
+    return {row[0]: row[1] for row in table}
+
+
+def parse(key: str, text: str, table: tuple = OPTIONS) -> "int | str":
+    """The value that `text` stands for. Raises ValueError with a message that names the key."""
+    text = text.strip()
+    for row in table:
+        if row[0] != key:
+            continue
+        if len(row) == 2:
+            return text
+        if len(row) == 3:
+            if text.lower() in row[2]:
+                return text.lower()
+            raise ValueError("setting %s must be one of %s, not %r" % (key, ", ".join(row[2]), text))
+        try:
+            if row[2] <= int(text) <= row[3]:
+                return int(text)
+        except ValueError:
+            pass
+        raise ValueError("setting %s must be a whole number from %d to %d, not %r" % (key, row[2], row[3], text))
+    raise ValueError("there is no setting named %r" % key)

@@ -1,0 +1,4 @@
+from microhrv_host.cli import main
+
+if __name__ == "__main__":
+    main()
