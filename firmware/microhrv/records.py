@@ -28,8 +28,8 @@ class Record:
     def __init__(self) -> None:
         self.second = 0  # s from the start of the recording, below 2^30
         self.milli = 0  # ms within that second
-        for name in self.FIELDS[::2]:
-            setattr(self, name, None)
+        for at in range(0, len(self.FIELDS), 2):
+            setattr(self, self.FIELDS[at], None)
 
     def to_json(self) -> str:
         time = "%d%03d" % (self.second, self.milli) if self.second else "%d" % self.milli
@@ -61,17 +61,18 @@ def _literal(value: "int | str | None", divisor: int) -> str:
 
 
 class Beat(Record):
-    """A beat that ends an interval. A rejected one has only `rr` and `ok`."""
+    """A beat that ends an interval. A rejected one has no indices."""
 
     TYPE = "beat"
     # fmt: off
     FIELDS = (
-        "rr", 1, "ok", 1, "hr", 100, "nep", 1000, "cvrr", 1000, "rsap", 4, "nep_hz", 1000, "breath", 10,
-        "state", 1, "stressed", 1,
+        "rr", 1, "ok", 1, "linked", 1, "hr", 100, "nep", 1000, "cvrr", 1000, "rsap", 4, "nep_hz", 1000,
+        "breath", 10, "state", 1, "stressed", 1, "hr_ratio", 1000, "cvrr_ratio", 1000, "nep_ratio", 1000,
     )
     # fmt: on
     rr: int  # ms as measured, below 2^30; 250-2500 when ok
     ok: bool
+    linked: bool  # accepted, and so was the interval that ends where this one starts
     hr: "int | None"  # 0.01 bpm, up to 24,000
     nep: "int | None"  # 0.001, up to 1000
     cvrr: "int | None"  # 0.001 %, up to 143,000
@@ -80,10 +81,13 @@ class Beat(Record):
     breath: "int | None"  # 0.1 breaths/min, 50-450
     state: "str | None"
     stressed: "bool | None"
+    hr_ratio: "int | None"  # 0.001 of the baseline, as are the next two; below 2^30
+    cvrr_ratio: "int | None"
+    nep_ratio: "int | None"
 
     def __init__(self) -> None:
         super().__init__()
-        self.linked = False  # accepted, and so was the interval that ends where this one starts
+        self.linked = False
         self.quality = NONE
 
 

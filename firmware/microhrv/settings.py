@@ -47,5 +47,7 @@ def parse(key: str, text: str, table: tuple = OPTIONS) -> "int | str":
                 return int(text)
         except ValueError:
             pass
-        raise ValueError("setting %s must be a whole number from %d to %d, not %r" % (key, row[2], row[3], text))
+        raise ValueError(
+            "setting %s must be a whole number from %d to %d, not %r" % (key, row[2], row[3], text)
+        )
     raise ValueError("there is no setting named %r" % key)

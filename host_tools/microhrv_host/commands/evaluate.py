@@ -32,7 +32,9 @@ def command(
         figures = task.evaluate(quick)
         results[name] = {figure.key: figure.value for figure in figures}
         if not as_json:
-            table = Table("Figure", "Measured", "Compare", title=f"{name}: {task.__doc__}", title_justify="left")
+            table = Table(
+                "Figure", "Measured", "Compare", title=f"{name}: {task.__doc__}", title_justify="left"
+            )
             for figure in figures:
                 value = "none" if figure.value is None else f"{float(f'{figure.value:.4g}'):g} {figure.unit}"
                 table.add_row(figure.label, value, figure.compare)

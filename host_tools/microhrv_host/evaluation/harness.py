@@ -39,4 +39,8 @@ def in_parallel(work: Callable[[_Item], _Result], items: Sequence[_Item], label:
     console = Console(stderr=True)
     with ProcessPoolExecutor(min(len(items), os.cpu_count() or 1) or 1) as pool:
         results = pool.map(work, items)
-        return list(track(results, label, len(items), console=console, transient=True, disable=not console.is_terminal))
+        return list(
+            track(
+                results, label, len(items), console=console, transient=True, disable=not console.is_terminal
+            )
+        )

@@ -1,0 +1,212 @@
+"""Wire the gate, the indices and the warnings together. Knows no hardware and no clock."""
+
+from microhrv.beats.gate import ACCEPT, HOLD, Gate
+from microhrv.beats.quality import Quality
+from microhrv.compat import TYPE_CHECKING, const
+from microhrv.indices.breath import Breathing
+from microhrv.indices.cvrr import Cvrr
+from microhrv.indices.nep import Nep, NepFrequency, heart_rate
+from microhrv.indices.rsap import Rsap
+from microhrv.indices.window import WindowIndices
+from microhrv.records import GOOD, NONE, QUALITY_NAMES, Beat, Marker, Mode, Record, Report, Signal, Window
+
+if TYPE_CHECKING:
+    from microhrv.alerts.base import Alerts
+    from microhrv.records import Listener, Total
+    from microhrv.settings import Settings
+
+_STALE_MS = const(10_000)  # with no accepted beat for longer, the per-beat indices start again
+_GAP_STEP_MS = const(10_000)
+
+
+class Monitor:
+    """Takes beats and gaps, and calls `listener` with each record.
+
+    Its clock, `second` and `milli`, is the sum of the times that it has reported on.
+    """
+
+    def __init__(self, settings: "Settings", listener: "Listener") -> None:
+        self.second = self.milli = 0
+        self.mode: str = settings["mode"]
+        self.quality = NONE
+        self.last_beat = Beat()
+        self._settings = settings
+        self._listener = listener
+        self._gate = Gate(settings["gate"] == "on")
+        self._quality = Quality()
+        self._nep = Nep()
+        self._nep_frequency = NepFrequency()
+        self._cvrr = Cvrr()
+        self._rsap = Rsap()
+        self._breathing = Breathing(settings["signal"])
+        self._windows = WindowIndices(
+            self._on_window, settings["window_step_s"], settings["min_coverage_pct"]
+        )
+        self.last_window = self._windows.window
+        self._signal = Signal()
+        self._held_ms = self._held_height = self._held_level = 0
+        self._linked = False
+        self._unusable_ms = 0  # since the last accepted beat, up to 20,001
+        self._beats = self._rejected = self._usable_s = self._usable_ms = 0
+        self._earlier_totals: list[Total] = []
+        self._alerts = self._start_alerts()
+
+    def beat(self, ms: int, trusted: bool = True, height: int = 0, level: int = 0) -> None:
+        """A beat `ms` after the previous beat or gap.
+
+        `trusted` is False when the detector doubts it. `height` and `level` are its amplitude and baseline
+        against their running means, within +-127, in 1/256 of the mean amplitude.
+        """
+        if self._held_ms:
+            self._release(ms if trusted else 0)
+        verdict = self._gate.judge(ms, trusted)
+        if verdict == HOLD:
+            self._held_ms = ms
+            self._held_height = height
+            self._held_level = level
+        else:
+            self._report(ms, trusted, verdict == ACCEPT, height, level)
+
+    def gap(self, ms: int) -> None:
+        """`ms` pass with no usable beat. The next interval starts where they end."""
+        self._release(0)
+        # In steps, so that a long gap turns warnings off when they lapse and not when it ends.
+        while ms > _GAP_STEP_MS:
+            self.gap(_GAP_STEP_MS)
+            ms -= _GAP_STEP_MS
+        self._advance(ms)
+        self._quality.on_gap(ms)
+        self._show_quality()
+        self._break_chain(ms)
+        self._breathing.gap(ms)
+        self._alerts.on_gap(self.second, self.milli)
+
+    def command(self, name: str) -> None:
+        """Act on "mark", "retake" (the baseline) or the name of a mode."""
+        if name == "mark":
+            self._emit(Marker())
+        elif name == "retake":
+            self._alerts.retake_baseline(self.second, self.milli)
+        elif name not in ("day", "sleep", "tilt"):
+            raise ValueError("there is no command named %r" % name)
+        elif name != self.mode:
+            self._alerts.finish(self.second, self.milli)
+            self._alerts.silence(self.second, self.milli)
+            self._earlier_totals = self._totals()
+            change = Mode()
+            self.mode = change.mode = name
+            self._emit(change)
+            self._alerts = self._start_alerts()
+
+    def warm_up_pct(self) -> int:
+        """How far the mode has come in learning the wearer's own level."""
+        return self._alerts.warm_up_pct()
+
+    def finish(self) -> None:
+        """End the recording: report what is held back, and then the summary."""
+        self._release(0)
+        self._windows.finish()
+        self._alerts.finish(self.second, self.milli)
+        accepted = self._beats - self._rejected
+        usable_ms = self._usable_s * 1000 + self._usable_ms
+        totals: list[Total] = [
+            ("beats", self._beats, 1),
+            ("rejected", self._rejected, 1),
+            ("duration_s", self.second, 1),
+            ("usable_s", self._usable_s, 1),
+            ("mean_hr", (accepted * 600_000 + usable_ms // 2) // usable_ms if accepted else None, 10),
+        ]
+        self._listener(Report("summary", self.second, self.milli, totals + self._totals()))
+
+    def _start_alerts(self) -> "Alerts":
+        # Imported late, so that the other modes cost no RAM.
+        kind = self.mode[0].upper() + self.mode[1:] + "Alerts"
+        module = __import__("microhrv.alerts." + self.mode, None, None, (kind,))
+        return getattr(module, kind)(self._settings, self._listener, self.second, self.milli)
+
+    def _totals(self) -> "list[Total]":
+        from microhrv.alerts.totals import combine
+
+        return combine(self._earlier_totals, self._alerts.totals())
+
+    def _release(self, following: int) -> None:
+        ms = self._held_ms
+        if ms:
+            self._held_ms = 0
+            self._report(
+                ms, True, self._gate.resolve(following) == ACCEPT, self._held_height, self._held_level
+            )
+
+    def _report(self, rr: int, trusted: bool, ok: bool, height: int, level: int) -> None:
+        self._advance(rr)
+        self._beats += 1
+        self._quality.on_beat(rr, trusted, ok)
+        self._show_quality()
+        self._breathing.add(rr, ok, height, level)
+        beat = self.last_beat
+        beat.rr = rr
+        beat.ok = ok
+        beat.linked = ok and self._linked
+        beat.quality = self.quality
+        beat.hr = beat.nep = beat.cvrr = beat.rsap = beat.nep_hz = beat.breath = None
+        beat.state = beat.stressed = beat.hr_ratio = beat.cvrr_ratio = beat.nep_ratio = None
+        if ok:
+            self._measure(beat, rr, self._linked)
+        else:
+            self._rejected += 1
+            self._break_chain(rr)
+        beat.second = self.second
+        beat.milli = self.milli
+        self._alerts.on_beat(beat)
+        self._listener(beat)
+
+    def _measure(self, beat: Beat, rr: int, linked: bool) -> None:
+        self._linked = True
+        self._unusable_ms = 0
+        usable = self._usable_ms + rr
+        self._usable_s += usable // 1000
+        self._usable_ms = usable % 1000
+        self._nep.add(rr, linked)
+        self._nep_frequency.add(rr, linked)
+        self._cvrr.add(rr)
+        self._rsap.add(rr, linked)
+        self._windows.add(rr)
+        beat.hr = heart_rate(rr)
+        if self.quality == GOOD:
+            beat.nep = self._nep.value
+            beat.nep_hz = self._nep_frequency.value
+            beat.cvrr = self._cvrr.value
+            beat.rsap = self._rsap.value
+            beat.breath = self._breathing.value
+
+    def _break_chain(self, ms: int) -> None:
+        self._linked = False
+        self._windows.skip(ms)
+        if self._unusable_ms <= _STALE_MS:
+            self._unusable_ms += min(ms, _STALE_MS + 1)
+            if self._unusable_ms > _STALE_MS:
+                self._gate.reset()
+                self._nep.reset()
+                self._nep_frequency.reset()
+                self._cvrr.reset()
+                self._rsap.reset()
+
+    def _advance(self, ms: int) -> None:
+        milli = self.milli + ms % 1000
+        self.second += ms // 1000 + milli // 1000
+        self.milli = milli % 1000
+
+    def _show_quality(self) -> None:
+        if self.quality != self._quality.state:
+            self.quality = self._quality.state
+            self._signal.quality = QUALITY_NAMES[self.quality]
+            self._emit(self._signal)
+
+    def _on_window(self, window: Window) -> None:
+        self._listener(window)
+        self._alerts.on_window(window)
+
+    def _emit(self, record: Record) -> None:
+        record.second = self.second
+        record.milli = self.milli
+        self._listener(record)

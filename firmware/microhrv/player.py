@@ -1,0 +1,64 @@
+"""Run a recording through the monitor. The PC's runtimes all use this; the app does not."""
+
+import struct
+from array import array
+
+from microhrv.compat import TYPE_CHECKING, const
+from microhrv.monitor import Monitor
+
+if TYPE_CHECKING:
+    from typing import Any, BinaryIO
+
+    from microhrv.records import Listener
+    from microhrv.settings import Settings
+
+# A tape is a row of steps: kind, trusted, height, level, amount. Samples or a name follow their step.
+STEP = "<BBbbi"
+_STEP_BYTES = const(8)
+BEAT = const(0)
+GAP = const(1)
+SAMPLES = const(2)
+COMMAND = const(3)
+
+
+class Player:
+    """`rate` is that of the samples in Hz, or 0 for a recording of intervals."""
+
+    def __init__(self, settings: "Settings", rate: int, listener: "Listener") -> None:
+        self.monitor = Monitor(settings, listener)
+        self._rate = rate
+        self._lost = 0  # thousandths of a sample, left over from earlier gaps
+        self.detector: Any = None
+        if rate and settings["signal"] == "ecg":
+            from microhrv.beats.ecg import EcgDetector
+
+            self.detector = EcgDetector(rate, self.monitor)
+        elif rate:
+            from microhrv.beats.pulse import PulseDetector
+
+            self.detector = PulseDetector(rate, self.monitor)
+
+    def gap(self, ms: int) -> None:
+        if not self.detector:
+            self.monitor.gap(ms)
+            return
+        count, self._lost = divmod(ms * self._rate + self._lost, 1000)
+        self.detector.skip(count)
+
+    def finish(self) -> None:
+        if self.detector:
+            self.detector.finish()
+        self.monitor.finish()
+
+    def play(self, tape: "BinaryIO") -> None:
+        """Play the steps of a binary file."""
+        while step := tape.read(_STEP_BYTES):
+            kind, trusted, height, level, amount = struct.unpack(STEP, step)
+            if kind == BEAT:
+                self.monitor.beat(amount, bool(trusted), height, level)
+            elif kind == GAP:
+                self.gap(amount)
+            elif kind == SAMPLES:
+                self.detector.feed(array("H", tape.read(2 * amount)), amount)
+            else:
+                self.monitor.command(tape.read(amount).decode())
