@@ -32,21 +32,40 @@ class Pico:
         self._attach_usb()
         self._format(files or {})
         self.mcu.core.pc = FLASH_START_ADDRESS
-        self._device.simulator.stopped = False
+        self._pio = self.mcu.pio
+        self._restore_pio = self.mcu.clock.create_alarm(lambda: setattr(self.mcu, "pio", self._pio))
 
     @property
     def seconds(self) -> float:
         """Emulated time, counted from the processor's cycles."""
         return float(self.mcu.clock.nanos) / 1e9
 
+    @property
+    def asleep(self) -> bool:
+        """Nothing will happen until the host sends something."""
+        deliverable = self._input and self._waiting_read
+        return bool(self.mcu.core.waiting and not self.mcu.clock.has_scheduled_alarm and not deliverable)
+
     def step(self) -> None:
         """Run for a few milliseconds of the PC's time."""
-        if self._input and self._waiting_read:
-            (endpoint, size), self._waiting_read = self._waiting_read, None
-            packet = self._input[:size]
-            del self._input[:size]
-            self.mcu.usb_ctrl.endpoint_read_done(endpoint, packet)
-        self._device.simulator._execute_batch()
+        self._deliver()
+        simulator = self._device.simulator
+        simulator.stopped = False
+        # rp2040py looks at both PIO blocks after every instruction, which takes a quarter of its time.
+        # It fetches their list once a batch, so the first tick of the clock can put them back.
+        if all(block.stopped for block in self._pio):
+            self.mcu.pio = []
+            self._restore_pio.schedule(0)
+        simulator._execute_batch()
+
+    def run_for(self, seconds: float) -> None:
+        """Run for exactly this much emulated time."""
+        simulator = self._device.simulator
+        alarm = self.mcu.clock.create_alarm(lambda: setattr(simulator, "stopped", True))
+        alarm.schedule(seconds * 1e9)
+        self.step()
+        while not simulator.stopped:
+            self.step()
 
     def run_until(self, done: Callable[[], object], limit_s: float = 60) -> None:
         """Run until `done()`, for at most `limit_s` of emulated time."""
@@ -59,6 +78,7 @@ class Pico:
 
     def send(self, data: bytes) -> None:
         self._input += data
+        self._deliver()
 
     def reset(self) -> None:
         """Pull the RUN pin: RAM and registers are lost and flash is kept."""
@@ -98,6 +118,13 @@ class Pico:
         volume.unmount()
         return found
 
+    def _deliver(self) -> None:
+        if self._input and self._waiting_read:
+            (endpoint, size), self._waiting_read = self._waiting_read, None
+            packet = self._input[:size]
+            del self._input[:size]
+            self.mcu.usb_ctrl.endpoint_read_done(endpoint, packet)
+
     def _read_through(self, marker: bytes) -> bytes:
         self.run_until(lambda: marker in self.output)
         before = bytes(self.output.partition(marker)[0])
@@ -113,6 +140,7 @@ class Pico:
             # pause, and serving those would keep the processor from ever idling.
             if endpoint:
                 self._waiting_read = (endpoint, size)
+                self._deliver()
             else:
                 control_read(endpoint, size)
 
