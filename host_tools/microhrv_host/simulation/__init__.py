@@ -1,0 +1,1 @@
+"""Seeded test signals whose true beats are known. Nothing here needs numpy."""
