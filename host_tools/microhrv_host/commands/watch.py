@@ -1,0 +1,80 @@
+"""`microhrv watch`."""
+
+import contextlib
+import os
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from microhrv_host.commands import _options as options
+from microhrv_host.commands._port import Port
+from microhrv_host.errors import UserError
+
+
+def command(
+    file: Annotated[
+        str | None, typer.Argument(metavar="[FILE]", help="A recording to replay instead.")
+    ] = None,
+    port: Port = None,
+    record: Annotated[
+        Path | None,
+        typer.Option("--record", metavar="NEW_FILE", help="Also save the records, as JSON lines."),
+    ] = None,
+    speed: Annotated[
+        float | None,
+        typer.Option("--speed", metavar="X", help="Replay X times faster; 0 never waits. Default: 1."),
+    ] = None,
+    signal: options.Signal = None,
+    rate: options.Rate = None,
+    column: options.Column = None,
+    unit: options.Unit = None,
+    encoding: options.Encoding = None,
+    mode: options.Mode = None,
+    assignments: options.Set = None,
+    seconds: options.Seconds = None,
+) -> None:
+    """Show a board's readings live, without interrupting it, or those of a replayed file."""
+    from microhrv_host import board_link, live
+    from microhrv_host.live import feeds
+
+    for_files = {
+        "--speed": speed,
+        "--signal": signal,
+        "--rate": rate,
+        "--column": column,
+        "--unit": unit,
+        "--encoding": encoding,
+        "--mode": mode,
+        "--set": assignments or None,
+    }
+    given = [name for name, value in for_files.items() if value is not None]
+    if file is None and given:
+        raise UserError(
+            f"{given[0]} applies to a replayed FILE; a board keeps the settings that deploy gave it"
+        )
+    if file is not None and port:
+        raise UserError("watch takes a FILE or --port, not both")
+    for name, value in (("--speed", speed), ("--seconds", seconds)):
+        if value is not None and not (0 < value < float("inf") or (name, value) == ("--speed", 0)):
+            raise UserError(f"{name} must be a number above 0, not {value:g}")
+    if record and os.path.lexists(record):
+        raise UserError(f"{record} exists, and --record never overwrites: choose a new name")
+
+    with contextlib.ExitStack() as stack:
+        if file is None:
+            stream = stack.enter_context(board_link.Stream(board_link.find_port(port)))
+            feed, title = feeds.from_board(stream, port, seconds), f"microhrv on {stream.port}"
+        else:
+            recording, settings = options.load(
+                file, signal, rate, column, unit, encoding, mode, assignments, seconds
+            )
+            feed = feeds.paced(feeds.replayed(recording, settings), 1 if speed is None else speed)
+            title = f"microhrv replay of {recording.name or file}"
+        if record:
+            feed = feeds.recorded(feed, stack.enter_context(record.open("x", encoding="utf-8", newline="\n")))
+        # Ctrl-C is how a watch is meant to end.
+        with contextlib.suppress(KeyboardInterrupt):
+            live.follow(feed, title, f"Recording to {record}" if record else "")
+    if record:
+        options.note(f"saved {record}")
