@@ -1,0 +1,1 @@
+"""The flash log. docs/log.md gives its format, which every later release must still read."""

@@ -1,0 +1,236 @@
+"""Log what the monitor is given, so that a PC can work out the same results again."""
+
+import sys
+
+from microhrv.compat import TYPE_CHECKING, const
+
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+    from microhrv.monitor import Monitor
+    from microhrv.settings import Settings
+
+# The series of numbers in a block. Each has a code that adapts to it.
+_INTERVALS = const(0)
+_HEIGHTS = const(1)
+_LEVELS = const(2)
+_KINDS = const(3)
+_VALUES = const(4)
+_LAST = const(5)  # added to one of the first three: its last value
+
+# The kinds of event other than a trusted beat. The places in the tuples are part of the format.
+_GAP = const(0)
+_DOUBTED = const(-1)
+_SECONDS = const(1)
+_COMMAND = const(2)
+_WARNING = const(-2)
+_COMMANDS = const(("day", "sleep", "tilt", "mark", "retake"))
+_WARNINGS = const(("apnea", "pause", "stress", "faint"))
+
+_GOOD = const(2)  # records.GOOD
+_CAPACITY = const(896)  # bytes: over 4 minutes of pulse beats at 70 bpm
+_MS_A_BIT = const(42)  # a block that fills faster than this is due by its size rather than its age
+_FULL_BITS = const(6800)  # beyond this, a run of seconds and the longest event may not fit
+_DORMANT_MS = const(120_000)
+_LONGEST_MS = const(21_600_000)  # of a block with nothing worth hurrying for
+
+
+class Recorder:
+    """A sink that logs each call and passes it on to `monitor`.
+
+    After two minutes without a good signal it is dormant: it turns doubted beats and gaps into
+    whole seconds of gap, which take no room. The monitor gets the same, so a replay stays exact.
+    """
+
+    _at: int  # bits used in the block
+    _bits: int  # those of whole events, since Ctrl-C may come in the middle of one
+    _seconds: int  # gaps of 1000 ms that are not in the block yet
+    _state: "list[int]"  # for each series, 16 times its running mean, below 2^14; then the last values
+
+    def __init__(
+        self,
+        monitor: "Monitor",
+        settings: "Settings",
+        say: "Callable[[str, str], object]",
+        folder: str = "/logs",
+    ) -> None:
+        self._monitor = monitor
+        self._settings = settings
+        self._say = say
+        self._folder = folder
+        self._data = bytearray(_CAPACITY)
+        self._mode = _COMMANDS.index(monitor.mode)
+        self._file = -1  # its number; 0 until it exists, -1 until something is worth one
+        self._failed = False
+        self._start_ms = 0  # of the block; it outgrows a small integer, so only a write touches it
+        self._ms = 0  # since then
+        self._unusable_ms = 0  # since the signal was good; stops growing when dormant
+        self._held_ms = -1  # gap that the monitor has not had yet, below 1000; -1 for none
+        self._reset()
+
+    def beat(self, ms: int, trusted: bool, height: int, level: int) -> None:
+        if trusted:
+            self._release()
+            self._event(None, 0)
+            change = ms - self._state[_LAST + _INTERVALS]
+            self._put(_INTERVALS, change + (change >= 0))  # 0 stands for another kind of event
+            self._state[_LAST + _INTERVALS] = ms
+        elif self._unusable_ms < _DORMANT_MS:
+            self._event(_DOUBTED, ms)
+        else:
+            self.gap(ms)
+            return
+        state = self._state
+        self._put(_HEIGHTS, height - (state[_LAST + _HEIGHTS] >> 1))
+        self._put(_LEVELS, level - (state[_LAST + _LEVELS] >> 1))
+        state[_LAST + _HEIGHTS] = height
+        state[_LAST + _LEVELS] = level
+        self._advance(ms)
+        self._monitor.beat(ms, trusted, height, level)
+
+    def gap(self, ms: int) -> None:
+        if self._unusable_ms < _DORMANT_MS:
+            self._gap(ms)
+            return
+        ms += max(self._held_ms, 0)
+        self._held_ms = ms % 1000
+        for _ in range(ms // 1000):
+            self._gap(1000)
+
+    def command(self, name: str) -> None:
+        index = _COMMANDS.index(name)
+        self._release()
+        self._event(_COMMAND, index)
+        self._advance(0)
+        if index < 3:
+            self._mode = index
+        self._monitor.command(name)
+
+    def finish(self) -> None:
+        if self._held_ms >= 0:
+            self._gap(self._held_ms)
+        self._monitor.finish()
+        self.flush()
+
+    def on_record(self, record: "Any") -> None:  # noqa: ANN401
+        if record.TYPE == "warning":
+            self._event(_WARNING, 2 * _WARNINGS.index(record.kind) + record.on)
+            self._put(_VALUES, record.second // 3600)
+            self._put(_VALUES, record.second % 3600)
+            self._put(_VALUES, record.milli)
+            self._bits = self._at
+
+    def poll(self) -> None:
+        """Write the block if it is due."""
+        bits = self._bits
+        if self._ms >= (self._due_ms if bits else _LONGEST_MS) or bits * _MS_A_BIT >= self._due_ms:
+            self.flush()
+
+    def flush(self) -> None:
+        """Write what is waiting, unless the recording has held nothing but noise and gaps so far."""
+        if self._file >= 0 or self._ms >= _LONGEST_MS:
+            self._write()
+
+    def _gap(self, ms: int) -> None:
+        if ms == 1000:
+            self._seconds += 1
+        else:
+            self._event(_GAP, ms)
+        self._advance(ms)
+        self._monitor.gap(ms)
+
+    def _release(self) -> None:
+        """A trusted beat or a command is coming: end a dormant gap at its exact time."""
+        if self._file < 0:
+            self._file = 0
+        if self._held_ms >= 0:
+            self._gap(self._held_ms)
+            self._held_ms = -1
+
+    def _advance(self, ms: int) -> None:
+        self._bits = self._at
+        self._ms += ms
+        if self._monitor.quality == _GOOD:
+            self._unusable_ms = 0
+        elif self._unusable_ms < _DORMANT_MS:
+            self._unusable_ms += ms
+
+    def _event(self, kind: "int | None", value: int) -> None:
+        """Make ready for an event, and begin it if it has a kind."""
+        if self._bits >= _FULL_BITS:
+            self._write()
+        if self._seconds:
+            self._put_seconds()
+        if kind is not None:
+            self._put(_INTERVALS, 0)
+            self._put(_KINDS, kind)
+            self._put(_VALUES, value)
+
+    def _put_seconds(self) -> None:
+        seconds = self._seconds
+        self._seconds = 0
+        self._put(_INTERVALS, 0)
+        self._put(_KINDS, _SECONDS)
+        self._put(_VALUES, seconds)
+        self._bits = self._at
+
+    def _put(self, series: int, value: int) -> None:
+        """Add a number in a Rice code whose later steps double. One within +-2^21 allocates nothing."""
+        value = 2 * value if value >= 0 else -2 * value - 1
+        mean = self._state[series]
+        self._state[series] = mean - (mean >> 4) + (value if value < 1023 else 1023)
+        width = 0
+        while mean >> width >= 24:
+            width += 1
+        start = at = self._at
+        while value >> width:
+            value -= 1 << width
+            at += 1
+            if at - start > 3:
+                width += 1
+        self._at = at + 1 + width
+        value = (2 * value + 1) << (at & 7)
+        at >>= 3
+        while value:
+            self._data[at] |= value & 255
+            value >>= 8
+            at += 1
+
+    def _write(self) -> None:
+        if self._seconds:
+            self._put_seconds()
+        if not self._bits:
+            return
+        try:
+            from microhrv.device.log.files import append
+
+            # It runs for a moment every few minutes, so its code is not kept in RAM.
+            del sys.modules["microhrv.device.log.files"], sys.modules["microhrv.device.log"].files
+            self._file = append(
+                self._folder,
+                max(self._file, 0),
+                self._settings,
+                self._say,
+                self._kind,
+                self._start_ms,
+                self._bits,
+                self._data,
+            )
+            self._failed = False
+        except Exception as error:
+            if not self._failed:
+                self._failed = True
+                self._say("log_error", "cannot write the log: %r" % error)
+        self._reset()
+
+    def _reset(self) -> None:
+        """Every block starts afresh, so that it can be read without the ones before it."""
+        self._start_ms += self._ms
+        self._ms = self._at = self._bits = self._seconds = 0
+        self._kind = 1 + self._mode
+        self._state = [1024, 512, 512, 16, 8192, 0, 0, 0]
+        # 220 to 280 s, unevenly, so that the stalls of flash writes have no rhythm.
+        self._due_ms = 220_000 + self._start_ms * 7919 % 60_013
+        for at in range(_CAPACITY):
+            self._data[at] = 0

@@ -1,0 +1,142 @@
+"""Find the blocks of a device log and decode their bits. docs/log.md gives the format.
+
+This shares no code or table with the firmware: it must go on reading version 1 whatever that becomes.
+"""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from typing import IO, NamedTuple
+
+from microhrv_host.recording import Command, Gap, Interval
+
+MAGIC = b"\x89HRV"
+MODES = ("day", "sleep", "tilt")
+
+_HEAD = struct.Struct("<4sBBHQ")
+_CRC_BYTES = 4
+_CHUNK = 1 << 16
+_COMMANDS = (*MODES, "mark", "retake")
+_WARNINGS = ("apnea", "pause", "stress", "faint")
+_INTERVALS, _HEIGHTS, _LEVELS, _KINDS, _VALUES = range(5)
+_WARNING, _DOUBTED, _GAP, _SECONDS, _COMMAND = range(-2, 3)
+_MOST_ZEROS = 40
+
+
+class Block(NamedTuple):
+    version: int
+    kind: int
+    start_ms: int
+    bits: int
+    payload: bytes
+
+
+class Seconds(NamedTuple):
+    """So many gaps of 1000 ms."""
+
+    gaps: int
+
+
+class StoredWarning(NamedTuple):
+    ms: int
+    kind: str
+    on: bool
+
+
+Item = Interval | Gap | Command | Seconds | StoredWarning
+
+
+def scan(stream: IO[bytes]) -> Iterator[Block | int]:
+    """Each block whose checksum holds, and between them the counts of the bytes that are in none."""
+    data = b""
+    at = 0
+    ended = False
+    while True:
+        # A block is at most 8 KiB long, so any that starts in the first half of a chunk is whole.
+        if not ended and len(data) - at < _CHUNK:
+            more = stream.read(_CHUNK)
+            data, at, ended = data[at:] + more, 0, not more
+            continue
+        if at == len(data):
+            return
+        if block := _block_at(data, at):
+            yield block
+            at += _HEAD.size + len(block.payload) + _CRC_BYTES
+            continue
+        stop = min(len(data), at + _CHUNK // 2)
+        found = data.find(MAGIC, at + 1, stop + len(MAGIC))
+        skipped = (stop if found < 0 else found) - at
+        yield skipped
+        at += skipped
+
+
+def _block_at(data: bytes, at: int) -> Block | None:
+    if not data.startswith(MAGIC, at) or len(data) - at < _HEAD.size:
+        return None
+    _, version, kind, bits, start_ms = _HEAD.unpack_from(data, at)
+    end = at + _HEAD.size + (bits + 7) // 8
+    if data[end : end + _CRC_BYTES] != zlib.crc32(data[at:end]).to_bytes(_CRC_BYTES, "little"):
+        return None
+    return Block(version, kind, start_ms, bits, data[at + _HEAD.size : end])
+
+
+class _Numbers:
+    def __init__(self, block: Block) -> None:
+        self.bits_left = block.bits
+        self._rest = int.from_bytes(block.payload, "little")
+        self._means = [1024, 512, 512, 16, 8192]
+
+    def take(self, series: int) -> int:
+        mean = self._means[series]
+        width = (mean // 24).bit_length()
+        prefix = self._rest & ((1 << _MOST_ZEROS) - 1)
+        zeros = (prefix & -prefix).bit_length() - 1
+        value = 0
+        for step in range(zeros):
+            value += 1 << width
+            width += step >= 3
+        self.bits_left -= zeros + 1 + width
+        if not prefix or self.bits_left < 0:
+            raise ValueError("a number runs past the end of its block")
+        self._rest >>= zeros + 1
+        value += self._rest & ((1 << width) - 1)
+        self._rest >>= width
+        self._means[series] = mean - (mean >> 4) + min(value, 1023)
+        return -(value + 1) // 2 if value & 1 else value // 2
+
+    def value(self, limit: int = 1 << 30) -> int:
+        value = self.take(_VALUES)
+        if not 0 <= value < limit:
+            raise ValueError("a value is out of range")
+        return value
+
+
+def decode(block: Block) -> list[Item]:
+    """The events of a block. Raises ValueError if no device can have written them."""
+    numbers = _Numbers(block)
+    items: list[Item] = []
+    trusted_ms = height = level = 0
+    while numbers.bits_left:
+        change = numbers.take(_INTERVALS)
+        kind = None if change else numbers.take(_KINDS)
+        if change or kind == _DOUBTED:
+            trusted_ms += change - (change > 0)
+            ms = trusted_ms if change else numbers.value()
+            height = (height >> 1) + numbers.take(_HEIGHTS)
+            level = (level >> 1) + numbers.take(_LEVELS)
+            if not 0 < ms < 1 << 30 or max(abs(height), abs(level)) > 127:
+                raise ValueError("a beat is out of range")
+            items.append(Interval(ms, bool(change), height, level))
+        elif kind == _GAP:
+            items.append(Gap(numbers.value()))
+        elif kind == _SECONDS:
+            items.append(Seconds(numbers.value()))
+        elif kind == _COMMAND:
+            items.append(Command(_COMMANDS[numbers.value(len(_COMMANDS))]))
+        elif kind == _WARNING:
+            index, on = divmod(numbers.value(2 * len(_WARNINGS)), 2)
+            second = numbers.value() * 3600 + numbers.value(3600)
+            items.append(StoredWarning(second * 1000 + numbers.value(1000), _WARNINGS[index], bool(on)))
+        else:
+            raise ValueError("an event is of no known kind")
+    return items
