@@ -1,5 +1,7 @@
 """A live view of the records of a board or a replay."""
 
+import io
+import sys
 import time
 from collections.abc import Iterable
 
@@ -24,11 +26,13 @@ def show(records: Iterable[Record], title: str, speed: float = 1) -> None:
 
 def follow(feed: Iterable[Item], title: str, footer: str = "") -> None:
     """Draw on a terminal. Anywhere else, print a line for each event and for each 10 s of signal."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")  # for a file name that the terminal cannot spell
     console = Console(highlight=False)
     if console.is_terminal and not console.is_dumb_terminal:
         _draw(feed, title, footer, console)
     else:
-        _print(feed, title, console.encoding)
+        _print(feed, title)
 
 
 def _draw(feed: Iterable[Item], title: str, footer: str, console: Console) -> None:
@@ -45,9 +49,9 @@ def _draw(feed: Iterable[Item], title: str, footer: str, console: Console) -> No
             live.update(view.frame(state, title, "Stopped.", console))
 
 
-def _print(feed: Iterable[Item], title: str, encoding: str) -> None:
+def _print(feed: Iterable[Item], title: str) -> None:
     def say(line: str) -> None:
-        print(view.printable(line).encode(encoding, "replace").decode(encoding), flush=True)
+        print(view.printable(line), flush=True)
 
     state = State()
     period = 0

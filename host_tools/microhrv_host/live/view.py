@@ -81,8 +81,9 @@ def frame(state: State, title: str, footer: str, console: Console) -> Group:
     status.add_row("", advice[1])
 
     room = min(max(console.height - _FIXED_LINES, 0), 8)
-    events = [_line(event_line(event)) for event in state.events][-room:] if room else []
-    rule = Rule(style="dim")
+    texts = (Text(printable(event_line(event))) for event in state.events)
+    events = [line for text in texts for line in text.wrap(console, console.width)][-room:] if room else []
+    rule = Rule(style="dim", characters="-" if console.options.ascii_only else "─")
     blanks = [""] * (room - len(events))
     return Group(
         heading, rule, status, _readings(state, console), rule, *events, *blanks, _line(footer, "dim")
@@ -133,7 +134,7 @@ def _readings(state: State, console: Console) -> Table:
     table.add_column(width=4, no_wrap=True)
     table.add_column(width=cells, style="cyan", no_wrap=True)
     table.add_column(style="dim", no_wrap=True, overflow="crop")
-    table.add_row("", "", "", _line("5 min ago".ljust(cells - 3) + "now", "dim"), "range")
+    table.add_row("", "", "", _line("5 min ago".ljust(cells - 3) + "now", "dim"), "averages")
     for row in _ROWS:
         trend, extent = sparkline(state.trends[row.field], state.now, cells, row, steps)
         table.add_row(row.label, _format(state.value(row.field), row), row.unit, trend, extent)
