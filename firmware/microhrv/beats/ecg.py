@@ -22,7 +22,6 @@ _CLOSEST_MS = const(160)
 _FADE_MS = const(2000)  # with no beat for longer, the threshold sinks
 _SILENT_MS = const(3000)
 _UNSEEN_MS = const(400)  # a beat not yet judged is less than this before the last span's end
-_LEAST_HEIGHT = const(96)  # counts: six steps of a 12-bit converter
 _SURE = const(4)
 _SUREST = const(8)
 
@@ -41,6 +40,7 @@ class EcgDetector:
         self._settled = self._chained = self._was_sound = False
         self._usual = self._noise = self._last = 0  # envelope tops: of beats, of the rest, of the last beat
         self._interval = 800  # the running mean in ms, up to 5500
+        self._previous = 0  # the last interval in ms
         self._height = self._level = 0  # running means in 1/16 count, below 2^21
         self._confidence = 0  # up to _SUREST
 
@@ -113,7 +113,6 @@ class EcgDetector:
         envelope = self._envelope
         rate = envelope.rate
         peak.ms = max((self._lag - envelope.measure(peak, vote) + (rate >> 1)) // rate, 0)
-        peak.clear = peak.clear and peak.height >= _LEAST_HEIGHT and peak.strength > 5 * envelope.floor
 
     def _report(self, peak: Peak) -> None:
         ms = peak.ms
@@ -124,6 +123,7 @@ class EcgDetector:
         confidence = self._confidence
         height = peak.height << 4
         if not confidence:
+            self._usual = max(self._usual, peak.strength >> 1)
             self._height = height
             self._level = peak.level << 4
         mean = self._height + 1
@@ -132,9 +132,11 @@ class EcgDetector:
         self._level += level >> 4
         if sound:
             self._height += height - mean >> 4
-        self._confidence = confidence = max(
-            0, min(confidence + (1 if sound else -1 if peak.clear else -2), _SUREST)
-        )
+        # Trust is won by a steady run of like beats, which noise seldom makes, and kept by likeness alone.
+        steady = confidence >= _SURE or 4 * abs(ms - self._previous) < ms
+        confidence += 1 if sound and steady else -1 if peak.clear else -2
+        self._confidence = confidence = max(0, min(confidence, _SUREST))
+        self._previous = ms
         if self._chained:
             self._interval += min(ms - self._interval, self._interval) >> 4
             self._sink.beat(

@@ -6,6 +6,7 @@ from microhrv.compat import const, micropython, ptr16
 
 _RAW = const(31)  # ring masks; at 500 Hz the rings hold 64 and 512 ms
 _SMOOTH = const(255)
+_LEAST_HEIGHT = const(96)  # counts: six steps of a 12-bit converter
 
 
 class Peak:
@@ -15,7 +16,7 @@ class Peak:
         self.ms = 0  # after the last time reported; 0 when there is no peak
         self.strength = 0  # the envelope, below 2^20
         self.height = 0  # the R-S level in counts, below 2^17
-        self.level = 0  # the baseline before it, in counts
+        self.level = 0  # the baseline around it, in counts
         self.clear = False  # well above the noise, and shaped like a QRS complex
 
 
@@ -31,6 +32,8 @@ class Envelope:
         self._head = 0  # where the newest sample is in both rings
         self._change = 0  # the last step of the next one, within +-2^20
         self._sum = 0  # of the raw samples over both mains periods, below 2^23
+        self._baseline = 0  # the mean of the last 0.5 s, times the samples in that; below 2^24
+        self._ripple = 0  # the mean size of what the averages remove, in 1/64 count; below 2^23
         self.floor = 0  # the level that the envelope exceeds two thirds of the time, below 2^21
         self.top = 0  # the envelope's highest point in this span, below 2^20
         self.age = 0  # of that point
@@ -48,6 +51,8 @@ class Envelope:
         head = int(self._head)
         change = int(self._change)
         total = int(self._sum)
+        baseline = int(self._baseline)
+        ripple = int(self._ripple)
         floor = int(self.floor)
         top = int(self.top)
         age = int(self.age)
@@ -65,12 +70,14 @@ class Envelope:
             change += sample - raw[head - fifty & _RAW] - raw[head - sixty & _RAW]
             change += raw[head - fifty - sixty & _RAW]
             total += change
-            sample = total // (fifty * sixty)
-            smooth[head] = sample
+            level = total // (fifty * sixty)
+            smooth[head] = level
+            ripple += (sample - level if sample > level else level - sample) - (ripple >> 6)
+            baseline += level - (baseline + baseline) // rate
             # Slope and curvature are a quarter turn apart: a Hilbert pair for the QRS band.
             middle = head - far
             slope = smooth[middle + near & _SMOOTH] - smooth[middle - near & _SMOOTH]
-            curve = (smooth[middle & _SMOOTH] << 1) - sample - smooth[middle - far & _SMOOTH]
+            curve = (smooth[middle & _SMOOTH] << 1) - level - smooth[middle - far & _SMOOTH]
             envelope = (slope if slope > 0 else 0 - slope) + (curve if curve > 0 else 0 - curve) << 2
             step = (floor >> 8) + 1
             floor += step if envelope >= floor else 0 - step - step
@@ -83,6 +90,8 @@ class Envelope:
         self._head = head
         self._change = change
         self._sum = total
+        self._baseline = baseline
+        self._ripple = ripple
         self.floor = floor
         self.top = top
         self.age = age
@@ -104,9 +113,11 @@ class Envelope:
         rise = 2 * summit - before - after
         fall = before + after - 2 * (smooth[self._highest(first, 2 * reach, flip ^ 0xFFFF) & _SMOOTH] ^ flip)
         # The side in use is favoured, so that an R and an S of one size do not take turns.
-        agrees = 5 * rise >= 3 * fall
         if vote:
-            self._upright = max(-8, min(self._upright + (1 if agrees == (not flip) else -1), 7))
+            self._upright = max(
+                -8, min(self._upright + (1 if (5 * rise < 3 * fall) == (flip > 0) else -1), 7)
+            )
+        agrees = 3 * rise > fall and (self._upright < 0) == (flip > 0)
         left = summit - (smooth[at - 1 & _SMOOTH] ^ flip)
         right = summit - (smooth[at + 1 & _SMOOTH] ^ flip)
         shift = 0
@@ -116,9 +127,10 @@ class Envelope:
             summit += (left - right) * shift // 4000
         peak.strength = self.top
         peak.height = summit - (smooth[self._highest(at, reach, flip ^ 0xFFFF) & _SMOOTH] ^ flip)
-        peak.level = smooth[at - reach & _SMOOTH]
-        # A step in the baseline, unlike a beat, does not come back.
-        peak.clear = agrees and is_peak and 4 * abs(after - before) < 3 * peak.height
+        peak.level = 2 * self._baseline // rate
+        # A step in the baseline does not come back, and clipped hum beats against the sampling rate.
+        least = max(abs(after - before) * 4 // 3, self._ripple // 50, _LEAST_HEIGHT)
+        peak.clear = agrees and is_peak and peak.height > least and self.top > self.floor * 9 >> 1
         # The averages delay by half their lengths, less 1; and the newest sample began 1 ago.
         return 1000 * (self._head - at) + 500 * ((rate + 25) // 50 + (rate + 30) // 60) - shift
 
