@@ -4,9 +4,23 @@ import csv
 import math
 import os
 import re
-from collections.abc import Iterable, Sequence
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from itertools import count
+from pathlib import Path
 from typing import TextIO
 
+from microhrv import records
+from microhrv_host.recording import Record
+
+_FIELDS = {
+    "beat": records.Beat.FIELDS[::2],
+    "window": records.Window.FIELDS[::2],
+    "minute": ("apnea", "score"),
+}
+_WITH_UNIT = {"t": "t_ms", "rr": "rr_ms"}
+_LONGEST_INTERVAL_MS = 2500
 _NUMBER = re.compile(r"-?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 # A spreadsheet set to semicolons or tabs starts a new cell after one, whatever the quotes say.
 _FORMULA_START = re.compile(r"""(^|[;\t\r\n])(?=[\s"]*[-=+@])|^(?=[\t\r])""")
@@ -37,3 +51,54 @@ def _cell(value: object) -> object:
         # The csv module would leave a lone carriage return unquoted.
         return _FORMULA_START.sub(r"\1'", re.sub(r"\r\n?", "\n", value))
     return value
+
+
+def write_records(file: TextIO, stream: Iterable[Record], kind: str) -> int:
+    """Write the records of one type as CSV, and return their number. Times are in ms."""
+    fields = ["t", *_FIELDS[kind]]
+    counter = count()
+    rows = ([record.get(name) for name in fields] for record in stream if record["type"] == kind)
+    write_csv(
+        file,
+        [_WITH_UNIT.get(name, name) for name in fields],
+        (row for row, _ in zip(rows, counter, strict=False)),
+    )
+    return next(counter)
+
+
+def write_kubios(file: TextIO, stream: Iterable[Record], *, accepted_only: bool = False) -> tuple[int, int]:
+    """Write one interval a line, in ms. Returns the number of lines, and the ms that were left out.
+
+    The format has no mark for a gap. A long one becomes an interval that no heart could have, which
+    keeps the time and which Kubios's artefact correction finds. A short one would pass for a beat,
+    so it is left out.
+    """
+    lines = left_out = 0
+    end = None
+    for record in stream:
+        if record["type"] != "beat" or (accepted_only and not record["ok"]):
+            continue
+        gap = 0 if end is None else record["t"] - record["rr"] - end
+        intervals = (
+            [gap, record["rr"]] if gap > _LONGEST_INTERVAL_MS and not accepted_only else [record["rr"]]
+        )
+        file.writelines(f"{ms}\n" for ms in intervals)
+        lines += len(intervals)
+        left_out += gap if len(intervals) == 1 else 0
+        end = record["t"]
+    return lines, left_out
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[TextIO]:
+    """A text file that takes the place of `path` only once it is whole."""
+    if path.exists() and not path.is_file():  # a pipe or a device, which must stay what it is
+        with path.open("w", encoding="utf-8", newline="") as stream:
+            yield stream
+        return
+    path = path.resolve()
+    with tempfile.TemporaryDirectory(prefix=".microhrv-", dir=path.parent) as folder:
+        draft = Path(folder) / path.name
+        with draft.open("w", encoding="utf-8", newline="") as stream:
+            yield stream
+        draft.replace(path)

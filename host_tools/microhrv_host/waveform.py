@@ -76,7 +76,7 @@ def device_rate(rate: float, signal: str) -> int:
         )
     if rate < rates.honest:
         raise UserError(
-            f"a rate of {rate:g} Hz is too low to time beats: {signal} needs {rates.honest} Hz or more; check --rate"
+            f"{rate:g} Hz is too slow to time beats: {signal} needs {rates.honest} Hz or more; check --rate"
         )
     return round(rate) if rates.lowest <= round(rate) <= rates.highest else rates.usual
 
@@ -90,8 +90,9 @@ def _runs(chunks: Iterable[Chunk]) -> Iterator[Chunk]:
         if isinstance(chunk, int) or _is_sample(sum(map(abs, chunk))):
             yield chunk
         else:
-            for present, run in groupby(chunk, _is_sample):
-                yield list(run) if present else len(list(run))
+            for present, group in groupby(chunk, _is_sample):
+                run = list(group)
+                yield run if present else len(run)
 
 
 def _blocks(chunks: Iterable[Chunk], size: int) -> Iterator[Chunk]:

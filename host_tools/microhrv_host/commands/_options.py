@@ -6,7 +6,6 @@ from typing import Annotated
 
 import typer
 
-from microhrv_host.errors import UserError
 from microhrv_host.recording import Recording
 from microhrv_host.settings import Settings, resolve
 
@@ -36,14 +35,28 @@ class UnitName(StrEnum):
 
 
 File = Annotated[str, typer.Argument(metavar="FILE", help="A recording, or - for standard input.")]
-Signal = Annotated[SignalName | None, typer.Option("--signal", help="What the file holds, if it does not say.")]
-Rate = Annotated[float | None, typer.Option("--rate", metavar="HZ", help="A waveform's sampling rate.")]
-Column = Annotated[str | None, typer.Option("--column", metavar="NAME", help="The column or channel to read.")]
-Unit = Annotated[UnitName | None, typer.Option("--unit", help="The unit of a list of beats, if it is unclear.")]
+Signal = Annotated[
+    SignalName | None, typer.Option("--signal", help="What the file holds, if it does not say.")
+]
+Rate = Annotated[
+    float | None, typer.Option("--rate", metavar="HZ", help="The rate of a waveform, or of sample numbers.")
+]
+Column = Annotated[
+    str | None, typer.Option("--column", metavar="NAME", help="The column or channel, by name or number.")
+]
+Unit = Annotated[
+    UnitName | None, typer.Option("--unit", help="The unit of a list of beats, if it is unclear.")
+]
 Encoding = Annotated[str | None, typer.Option("--encoding", metavar="NAME", help="A text file's code page.")]
-Mode = Annotated[ModeName | None, typer.Option("--mode", help="Which warnings run. Default: day, or a log's own.")]
-Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A device setting. Repeatable.")]
-Seconds = Annotated[float | None, typer.Option("--seconds", metavar="N", help="Stop after N seconds of signal.")]
+Mode = Annotated[
+    ModeName | None, typer.Option("--mode", help="Which warnings run. Default: day, or a log's own.")
+]
+Set = Annotated[
+    list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="A device setting. Repeatable.")
+]
+Seconds = Annotated[
+    float | None, typer.Option("--seconds", metavar="N", help="Stop after N seconds of signal.")
+]
 Runtime = Annotated[RuntimeName, typer.Option("--runtime", help="What runs the firmware.")]
 Jsonl = Annotated[bool, typer.Option("--jsonl", help="Print only JSON lines on standard output.")]
 
@@ -66,8 +79,6 @@ def load(
     """Open a file as the shared options ask, with the settings to run it under."""
     from microhrv_host.readers import open_recording
 
-    if seconds is not None and not 0 < seconds < float("inf"):
-        raise UserError(f"--seconds must be a number above 0, not {seconds:g}")
     # Checked first, so that a mistyped setting fails before a long file is read.
     resolve(mode=mode, assignments=assignments)
     recording = open_recording(

@@ -1,18 +1,28 @@
-"""Open the recordings that people have."""
+"""Open the recordings that people have. The format is told from the content."""
 
-import gzip
-import sys
+import math
+import os
 from collections.abc import Callable
-from itertools import islice
+from contextlib import ExitStack
+from datetime import timedelta
 from pathlib import Path
+from typing import IO, cast
 
+from microhrv.settings import SIGNALS
+from microhrv_host import logfile
 from microhrv_host.errors import UserError
+from microhrv_host.readers import delimited, edf, fit, physionet, stream, vendors
+from microhrv_host.readers.request import Request
+from microhrv_host.readers.source import Source
+from microhrv_host.readers.spool import Spool
+from microhrv_host.readers.text import Text
 from microhrv_host.recording import Recording
-from microhrv_host.waveform import to_samples
+
+__all__ = ["open_recording"]
 
 
 def open_recording(
-    path: str | Path,
+    path: str | os.PathLike[str],
     *,
     signal: str | None = None,
     rate: float | None = None,
@@ -22,29 +32,71 @@ def open_recording(
     seconds: float | None = None,
     note: Callable[[str], object] | None = None,
 ) -> Recording:
-    """One-column and CSV files."""
-    data = sys.stdin.buffer.read() if path == "-" else Path(path).read_bytes()
-    text = (gzip.decompress(data) if data[:2] == b"\x1f\x8b" else data).decode(encoding or "utf-8-sig")
-    rows = [line.split(",") for line in text.splitlines() if line.strip() and line[0] != "#"]
-    names = [name.strip().lower() for name in rows.pop(0)] if rows[0][0].strip()[0].isalpha() else []
-    wanted = (column or {"ppg": "pleth", "ecg": "ii"}.get(signal or "", "")).lower()
-    at = names.index(wanted) if wanted in names else -1
-    values = [float(row[at]) for row in rows]
-    signal = signal or {"pleth": "ppg", "ppg": "ppg", "ii": "ecg", "ecg": "ecg"}.get(
-        names[at] if names else "", "rr"
-    )
-    if signal == "rr":
-        kept, total = [], 0.0
-        for value in values:
-            kept.append(value * 1000 if unit == "s" or values[0] < 10 else value)
-            total += kept[-1]
-            if seconds and total > seconds * 1000:
-                kept.pop()
-                break
-        return Recording.from_intervals(kept, Path(path).name)
-    if rate is None and names[:1] == ["time [s]"]:
-        rate = round((len(rows) - 1) / float(rows[-1][0]))
-    if rate is None:
-        raise UserError("a waveform needs --rate")
-    device_rate, events = to_samples(islice(values, round(seconds * rate) if seconds else None), rate, signal)
-    return Recording(signal, events, device_rate, Path(path).name)
+    """Read a file, or standard input for "-". The keywords are the command line's options.
+
+    The file is read before this returns, up to `seconds` if given, so any fault in it raises
+    `UserError` here. The events wait in a temporary file, and can be gone through more than once.
+    `note` is called with each line that says what was detected or skipped.
+    """
+    _check(signal, rate, unit, seconds)
+    path = os.fspath(path)
+    name = "standard input" if path == "-" else Path(path).name
+    request = Request(signal, rate, column, unit, encoding)
+    try:
+        with ExitStack() as cleanup:
+            recording = _recognise(path, request, cleanup)
+            events = Spool(recording.events, recording.rate, seconds)
+        if not (events.beats or events.samples or events.cut_short):
+            raise UserError("it holds no samples" if recording.rate else "it holds no intervals")
+    except UserError as error:
+        raise UserError(f"{name if path == '-' else path}: {error}") from error
+    except OSError as error:
+        raise UserError(f"{error.filename or path}: {error.strerror or error}") from error
+    if note:
+        count = f"{events.samples:,} samples" if recording.rate else f"{events.beats:,} intervals"
+        request.notes.detected.append(f"{count} over {timedelta(seconds=round(events.ms / 1000))}")
+        for line in request.notes.lines():
+            note(f"{name}: {line}")
+    recording.events, recording.name = events, name
+    return recording
+
+
+def _check(signal: str | None, rate: float | None, unit: str | None, seconds: float | None) -> None:
+    for option, number in (("--rate", rate), ("--seconds", seconds)):
+        if number is not None and not 0 < number < math.inf:
+            raise UserError(f"{option} must be a number above 0, not {number:g}")
+    for option, word, choices in (("--signal", signal, SIGNALS), ("--unit", unit, ("ms", "s", "bpm"))):
+        if word is not None and word not in choices:
+            raise UserError(f"{option} must be one of {', '.join(choices)}, not {word!r}")
+
+
+def _recognise(path: str, request: Request, cleanup: ExitStack) -> Recording:
+    if path != "-" and (header := physionet.header_of(path)):
+        return physionet.read(header, request)
+    source = Source(path, cleanup)
+    if source.packed:
+        request.notes.detected.append("gzip")
+    if logfile.is_log(source.head[:4096]):
+        return _log(source, request)
+    if fit.is_fit(source.head):
+        return fit.read(source, request)
+    if edf.is_edf(source.head):
+        return edf.read(source, request)
+    if source.path and physionet.is_part(source.path, source.head):
+        return physionet.read(source.path, request)
+    text = Text(source, request)
+    if stream.is_stream(text):
+        return stream.read(text, request)
+    return vendors.read(text, request) or delimited.read(text, request)
+
+
+def _log(source: Source, request: Request) -> Recording:
+    def remark(message: str) -> None:
+        request.notes.remark(message.removeprefix("it: "))
+
+    log = logfile.read_log(cast("IO[bytes]", source), "it", remark)
+    if request.signal not in (None, "rr", log.signal):
+        raise UserError(f"this is a log of {log.signal} beats; leave out --signal {request.signal}")
+    request.notes.detected.append(f"a device log of {log.signal} beats")
+    request.unused("rate", "column", "unit")
+    return log

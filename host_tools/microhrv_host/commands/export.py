@@ -1,0 +1,81 @@
+"""`microhrv export`."""
+
+import sys
+from contextlib import nullcontext
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from microhrv_host.commands import _options as options
+from microhrv_host.errors import UserError
+
+
+class Format(StrEnum):
+    csv = "csv"
+    kubios = "kubios"
+
+
+class Rows(StrEnum):
+    beats = "beats"
+    windows = "windows"
+    minutes = "minutes"
+
+
+def command(
+    file: options.File,
+    output: Annotated[
+        Path | None, typer.Option("--output", "-o", metavar="OUT", help="Default: standard output.")
+    ] = None,
+    form: Annotated[Format, typer.Option("--format", help="A table, or one interval a line.")] = Format.csv,
+    rows: Annotated[Rows, typer.Option("--rows", help="What each row of the table is.")] = Rows.beats,
+    accepted: Annotated[bool, typer.Option("--accepted", help="Leave out rejected beats.")] = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace OUT if it exists.")] = False,
+    signal: options.Signal = None,
+    rate: options.Rate = None,
+    column: options.Column = None,
+    unit: options.Unit = None,
+    encoding: options.Encoding = None,
+    mode: options.Mode = None,
+    assignments: options.Set = None,
+    seconds: options.Seconds = None,
+) -> None:
+    """Write a recording's beats and indices as CSV, or as an interval list for Kubios."""
+    from microhrv_host import export, runtimes
+
+    if rows != Rows.beats and (form == Format.kubios or accepted):
+        raise UserError(f"--rows {rows} does not go with {'--accepted' if accepted else '--format kubios'}")
+    if rows == Rows.minutes:
+        if mode not in (None, options.ModeName.sleep):
+            raise UserError(f"minutes are judged only in sleep mode; leave out --mode {mode}")
+        mode = options.ModeName.sleep
+    if output == Path("-"):
+        output = None
+    if output:
+        _check_output(output, Path(file), force)
+    recording, settings = options.load(file, signal, rate, column, unit, encoding, mode, assignments, seconds)
+    records = runtimes.run(recording, settings)
+    with export.replacing(output) if output else nullcontext(sys.stdout) as stream:
+        if form == Format.kubios:
+            count, left_out = export.write_kubios(stream, records, accepted_only=accepted)
+            if left_out:
+                options.note(
+                    f"the list leaves out {left_out / 1000:,.1f} s between beats; CSV keeps their times"
+                )
+        else:
+            kept = (record for record in records if not accepted or record.get("ok"))
+            count = export.write_records(stream, kept, rows.removesuffix("s"))
+    if output or not count:
+        options.note(f"wrote {count:,} {rows}" + (f" to {output}" if output else ""))
+
+
+def _check_output(output: Path, source: Path, force: bool) -> None:
+    if output.is_dir() or not output.absolute().parent.is_dir():
+        raise UserError(
+            f"cannot write {output}: {'it is a folder' if output.is_dir() else 'there is no such folder'}"
+        )
+    if output.is_file() and source.exists() and output.samefile(source):
+        raise UserError(f"{output} is the recording itself; choose another name")
+    if output.is_file() and not force:
+        raise UserError(f"{output} exists; give --force to replace it")

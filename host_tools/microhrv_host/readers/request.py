@@ -1,0 +1,89 @@
+"""What the user said about a file, and what a reader has to tell them back."""
+
+from dataclasses import dataclass, field
+
+from microhrv_host.errors import UserError
+from microhrv_host.readers import limits
+
+_LISTED = 20
+
+
+def quoted(text: str) -> str:
+    """Text from a file, short and safe to show in a terminal."""
+    text = text.strip()
+    return repr(text[:40]) + ("..." if len(text) > 40 else "")
+
+
+@dataclass
+class _Skipped:
+    first: int
+    last: int
+    reason: str
+    text: str
+
+
+class Notes:
+    """Kept until the file has been read, so that a refusal stays one line."""
+
+    def __init__(self) -> None:
+        self.place = "line"
+        self.detected: list[str] = []
+        self._remarks: list[str] = []
+        self._skipped: list[_Skipped] = []
+        self._unlisted = self._idle = 0
+
+    def remark(self, message: str) -> None:
+        if len(self._remarks) < _LISTED:
+            self._remarks.append(message)
+        elif len(self._remarks) == _LISTED:
+            self._remarks.append("and more of the same")
+
+    def pass_over(self, line: int) -> None:
+        """A blank line, a comment or the like, which is not worth a mention."""
+        self._idle += 1
+        if self._idle > limits.IDLE_LINES and self._idle > 0.9 * line:
+            raise UserError(f"{self._idle:,} of the first {line:,} {self.place}s hold no data")
+
+    def skip(self, line: int, reason: str, text: str = "") -> None:
+        self.pass_over(line)
+        if self._skipped and (self._skipped[-1].last, self._skipped[-1].reason) == (line - 1, reason):
+            self._skipped[-1].last = line
+        elif len(self._skipped) < _LISTED:
+            self._skipped.append(_Skipped(line, line, reason, text))
+        else:
+            self._unlisted += 1
+
+    def lines(self) -> list[str]:
+        lines = [", ".join(self.detected), *self._remarks]
+        for run in sorted(self._skipped, key=lambda run: run.first):
+            where = f" {run.first}" if run.first == run.last else f"s {run.first}-{run.last}"
+            lines.append(
+                f"skipped {self.place}{where}: {run.reason}" + (f": {quoted(run.text)}" if run.text else "")
+            )
+        if self._unlisted:
+            lines.append(f"skipped {self._unlisted:,} more {self.place}s")
+        return lines
+
+
+@dataclass
+class Request:
+    signal: str | None = None
+    rate: float | None = None
+    column: str | None = None
+    unit: str | None = None
+    encoding: str | None = None
+    notes: Notes = field(default_factory=Notes)
+
+    def expect_beats(self, form: str) -> None:
+        """For a format that holds only beats."""
+        if self.signal not in (None, "rr"):
+            raise UserError(
+                f"this is {form}, which holds beats and no waveform; leave out --signal {self.signal}"
+            )
+        self.notes.detected.append(form)
+        self.unused("rate", "column", "unit")
+
+    def unused(self, *options: str) -> None:
+        for option in options:
+            if getattr(self, option) is not None:
+                self.notes.remark(f"--{option} does not apply to this file")

@@ -1,0 +1,82 @@
+"""What a column of numbers looks like, for files that do not say what they hold."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from operator import mul, sub
+from statistics import fmean, median
+
+
+def _differences(values: Sequence[float], lag: int = 1) -> list[float]:
+    return list(map(sub, values[lag:], values))
+
+
+def _averaged(values: Sequence[float], count: int) -> list[float]:
+    return [sum(values[at : at + count]) / count for at in range(0, len(values) - count + 1, count)]
+
+
+def _windows(values: Sequence[float], size: int) -> list[Sequence[float]]:
+    """Those that are not flat."""
+    windows = [values[at : at + size] for at in range(0, max(len(values) - size, 0) + 1, size)]
+    return [window for window in windows if len(window) >= size / 2 and min(window) < max(window)]
+
+
+def is_waveform(values: Sequence[float]) -> bool:
+    """Whether numbers that could be intervals, by their size, are the samples of a pulse or an ECG."""
+    for test, size in ((_has_pulses, 256), (_has_spikes, 1024)):
+        windows = _windows(values, min(size, max(len(values), 128)))
+        if 3 * sum(map(test, windows)) > len(windows):
+            return True
+    return False
+
+
+def _has_pulses(window: Sequence[float]) -> bool:
+    """Smooth swings of 25 samples or more. Intervals are rougher, or swing within a few beats."""
+    smooth = _averaged(window, 2)
+    steps = [abs(step) for step in _differences(smooth)]
+    low, high = min(smooth), max(smooth)
+    # Over three steps a straight line moves three times as far as over one, and noise no further.
+    if sum(map(abs, _differences(smooth, 3))) < (2.3 if high > 1.9 * low else 2.65) * sum(steps):
+        return False
+    # A pulse rises in a burst. A moderate swing with even slopes is a simulated rhythm.
+    if max(steps) < 2.2 * fmean(steps) and high < 1.7 * low:
+        return False
+    middle = (low + high) / 2
+    crossings = sum((before < middle) != (after < middle) for before, after in pairwise(smooth))
+    return 3 <= crossings <= len(window) / 12
+
+
+def _has_spikes(window: Sequence[float]) -> bool:
+    """Steep flanks, evenly spaced and several samples long. A wrong interval is over in one step."""
+    steps = _differences(window)
+    squares = [step * step + 1e-300 for step in steps]
+    total, steep = sum(squares), max(squares) / 9
+    rare = sum(sorted(squares)[-len(squares) // 10 :]) / total
+    lasting = sum(map(mul, steps, steps[1:])) / total
+    flanks = [at for at, square in enumerate(squares) if square > steep]
+    starts = flanks[:1] + [at for before, at in pairwise(flanks) if at - before > 25]
+    spacings = _differences(starts)
+    if len(spacings) < 2 or len(window) < 400:
+        return False
+    usual = median(spacings)
+    even = sum(abs(each - usual) < 0.2 * usual for each in spacings) > 0.7 * len(spacings)
+    return (rare > 0.7 and lasting > 0.35) or (
+        even and rare > 0.55 and lasting > (0.1 if rare > 0.9 else 0.35)
+    )
+
+
+def waveform_signal(values: Sequence[float], rate: float) -> str | None:
+    """Whether this is "ecg" or "ppg", or None when that is not clear.
+
+    Seen at about 50 Hz, a QRS complex bends within a sample by over 0.4 of the signal's swing, and
+    a pulse by under 0.2. Noise bends sharply too, but everywhere.
+    """
+    bends, spikes = [], []
+    for window in _windows(_averaged(values, max(round(rate / 50), 1)), 100):
+        curve = sorted(map(abs, _differences(_differences(window))))
+        bends.append(curve[-1] / (max(window) - min(window)))
+        spikes.append(curve[-1] > 7 * curve[len(curve) // 2])
+    if bends and median(bends) < 0.25:
+        return "ppg"
+    if bends and median(bends) > 0.35 and fmean(spikes) > 0.5:
+        return "ecg"
+    return None

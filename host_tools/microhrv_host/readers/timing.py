@@ -1,0 +1,155 @@
+"""A waveform's time stamps: its rate, its holes, and the drift of its clock."""
+
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from itertools import pairwise
+from operator import sub
+from statistics import median
+
+from microhrv_host.readers.request import Notes
+from microhrv_host.waveform import Chunk
+
+_PIECE_S = 10
+_LOOK_S = 3  # longer than the coarsest stamps and the usual delays of delivery
+_BACK_S = 1
+_LEAST_HOLE_S = 0.06  # among jittery stamps; even ones show a single lost sample
+
+
+def mean_step(times: Sequence[float]) -> float | None:
+    """The time from one sample to the next, holes left out. Stamps may be coarse, or shared by a packet."""
+    steps = [after - before for before, after in pairwise(_despiked(times))]
+    moves = sorted(step for step in steps if step > 0)
+    if not moves:
+        return None
+    usual = median(moves)
+    even = sum(abs(step - usual) < 0.3 * usual for step in steps) > 0.9 * len(steps)
+    longest = 1.5 * usual if even else 3 * moves[len(moves) * 95 // 100 - (len(moves) > 1)]
+    if not even:
+        # Samples that share the first or the last stamp were taken over a time that is not known.
+        ticks = [at for at, step in enumerate(steps) if step > 0]
+        steps = steps[ticks[0] + 1 : ticks[-1] + 1] or steps
+    kept = [step for step in steps if abs(step) <= longest]
+    return sum(kept) / len(kept) if sum(kept) > 0 else None
+
+
+def tidy_rate(rate: float) -> float:
+    """A whole number where the stamps' rounding explains the difference. `evened` mends any that is left."""
+    return float(round(rate)) if abs(rate - round(rate)) < 3e-4 * rate else round(rate, 3)
+
+
+def _despiked(times: Sequence[float]) -> list[float]:
+    """The median of three leaves rising stamps as they are, and mends a single wild one."""
+    times = list(times)
+    if times != sorted(times) and len(times) > 2:
+        times[1:-1] = [sorted(three)[1] for three in zip(times, times[1:], times[2:], strict=False)]
+    return times
+
+
+def evened(batches: Iterable[tuple[list[float], list[float]]], rate: float, notes: Notes) -> Iterator[Chunk]:
+    """Batches of stamps in seconds and their values, to samples at exactly `rate` that keep to the stamps."""
+    piece, look = round(_PIECE_S * rate), round(_LOOK_S * rate)
+    track = _Track(rate, look)
+    times: list[float] = []
+    values: list[float] = []
+    for more_times, more_values in batches:
+        times = _despiked(times + more_times)
+        values += more_values
+        at = 0
+        while len(times) - at > piece + look:
+            at += yield from track.take(times[at : at + piece + look], values[at : at + piece])
+        del times[:at], values[:at]
+    at = 0
+    while at < len(times):
+        at += yield from track.take(times[at : at + piece + look], values[at : at + piece])
+    if track.setbacks:
+        notes.remark(
+            f"the time stamps go back in {track.setbacks:,} places; the samples carry on after a break"
+        )
+    if track.retimed:
+        notes.remark(
+            f"the sampling clock wanders; it was retimed by {track.retimed:,} samples to follow the stamps"
+        )
+
+
+class _Track:
+    """Follows the lag, in samples, of the stamps behind an even clock.
+
+    Stamps are late by a varying amount, so the least lag over a few seconds is the true one.
+    """
+
+    def __init__(self, rate: float, look: int) -> None:
+        self.setbacks = self.retimed = 0
+        self._rate = rate
+        self._look = look
+        self._due: float | None = None  # the stamp that the next sample would have with no lag
+
+    def take(self, times: list[float], values: list[float]) -> Generator[Chunk, None, int]:
+        """Give out `values`, and return their count. `times` reaches further, to see what follows."""
+        rate, look = self._rate, self._look
+        due = times[0] if self._due is None else self._due
+        lags = [(time - due) * rate - at for at, time in enumerate(times)]
+        steps = list(map(sub, lags[1:], lags))
+        jitter = _jitter(steps)
+        least = max(0.75 * jitter, _LEAST_HOLE_S * rate) if jitter > 0.5 else 0.75
+        breaks = [at for at, step in enumerate(steps, 1) if step > least or step < -_BACK_S * rate - jitter]
+        # What the lag should be: it moves on at each hole.
+        level = (
+            min(lags[: min([look, *(at for at in breaks if lags[at] < lags[at - 1])])])
+            if self._due is None
+            else 0
+        )
+        start = 0
+        for at in breaks:
+            if at > len(values):
+                break
+            before = min(lags[max(start, at - look) : at])
+            rise = min(lags[at : at + (look if jitter > 0.5 else 3)]) - before
+            if lags[at] < lags[at - 1]:
+                self.setbacks += 1
+                missing, shift = 1, rise
+            elif rise > least and min(lags[at : at + look]) - before > least:
+                missing = shift = round(rise)
+            else:
+                continue
+            yield values[start:at]
+            yield missing
+            level += shift
+            start = at
+        rest = values[start:]
+        if len(rest) >= look:
+            error = min(lags[len(values) - look : len(values)]) - level
+            # Only what exceeds the stamps' own jitter is corrected, or the jitter would become variability.
+            slack = 1.5 + jitter
+            change = round(error - max(-slack, min(error, slack)))
+            change = max(-len(rest) * 3 // 4, min(change, len(rest)))
+            if change:
+                rest = _stretched(rest, len(rest) + change)
+                level += change
+                self.retimed += abs(change)
+        yield rest
+        self._due = due + (len(values) + level) / rate
+        return len(values)
+
+
+def _jitter(steps: list[float]) -> float:
+    """How far the lag usually falls back, in samples, because stamps are coarse or shared."""
+    falls, fall = [0.0], 0.0
+    for step in steps:
+        if -1.01 < step < -0.01:
+            fall -= step
+        elif fall:
+            falls.append(fall)
+            fall = 0.0
+    return sorted(falls)[len(falls) * 9 // 10] if len(falls) > 3 else 0.0
+
+
+def _stretched(values: list[float], count: int) -> list[float]:
+    """The same stretch of signal in `count` samples, by Catmull-Rom interpolation."""
+    padded = [values[0], *values, values[-1], values[-1]]
+    result = []
+    for at in range(count):
+        whole, part = divmod(at * len(values) / count, 1)
+        a, b, c, d = padded[int(whole) : int(whole) + 4]
+        result.append(
+            b + part * (c - a + part * (2 * a - 5 * b + 4 * c - d + part * (3 * (b - c) + d - a))) / 2
+        )
+    return result
