@@ -9,13 +9,7 @@ from microhrv.beats.ecg_envelope import Envelope, Peak
 from microhrv.compat import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
-    from array import array
-    from typing import Protocol
-
-    class Sink(Protocol):
-        def beat(self, ms: int, trusted: bool, height: int, level: int) -> object: ...
-        def gap(self, ms: int) -> object: ...
-
+    from typing import Any
 
 _T_WAVE_MS = const(360)
 _CLOSEST_MS = const(160)
@@ -29,7 +23,7 @@ _SUREST = const(8)
 class EcgDetector:
     """Calls `sink.beat(ms, trusted, height, level)` and `sink.gap(ms)`, some 250 ms after the R peak."""
 
-    def __init__(self, rate_hz: int, sink: "Sink") -> None:
+    def __init__(self, rate_hz: int, sink: "Any") -> None:
         if not 100 <= rate_hz <= 500:
             raise ValueError("an ECG needs 100-500 Hz")
         self._sink = sink
@@ -44,14 +38,11 @@ class EcgDetector:
         self._height = self._level = 0  # running means in 1/16 count, below 2^21
         self._confidence = 0  # up to _SUREST
 
-    def feed(self, samples: "array[int]", count: int) -> None:
+    def feed(self, samples: object, count: int) -> None:
         """Take the first `count` items of an array("H")."""
-        envelope = self._envelope
         at = 0
-        while at < count:
-            at = envelope.scan(samples, at, count)
-            if envelope.ripe:
-                self._end_span()
+        while (at := self._envelope.scan(samples, at, count)) < count:
+            self._end_span()
 
     def skip(self, count: int) -> None:
         """`count` samples were lost."""
@@ -68,12 +59,12 @@ class EcgDetector:
     def _end_span(self) -> None:
         envelope = self._envelope
         rate = envelope.rate
-        self._lag += envelope.waited * 1000
+        self._lag += envelope.count * 1000
         # The first span holds the filters' start, and one cut short lacks the end of its beat.
         if self._settled and envelope.age > rate >> 3:
             self._judge(envelope.top, (self._lag - envelope.age * 1000) // rate - 45)
         self._settled = True
-        envelope.top = envelope.age = envelope.waited = 0
+        envelope.top = envelope.age = envelope.count = 0
         ms = self._lag // rate - _UNSEEN_MS
         if ms > (_SILENT_MS if self._chained else 1000):
             self._gap(ms, 0)
@@ -85,7 +76,7 @@ class EcgDetector:
         usual = self._usual
         noise = self._noise
         interval = self._interval
-        possible = top > 64 + self._envelope.floor * 7 // 2 and (
+        possible = self._envelope.stands_out(7) and (
             ms > _T_WAVE_MS or 2 * top > min(self._last, usual * 3 >> 1)
         )
         # An early peak has to stand further above the noise.
@@ -101,7 +92,7 @@ class EcgDetector:
                 self._report(self._peak)
             return
         if possible and top > usual // 10 + noise and 2 * ms > interval and self._chained:
-            if not reserve.ms or (top >> 4) * min(ms, interval) > (reserve.strength >> 4) * min(
+            if not reserve.ms or (top >> 4) * min(ms, interval) > (reserve.top >> 4) * min(
                 reserve.ms, interval
             ):
                 self._measure(reserve, False)
@@ -118,12 +109,12 @@ class EcgDetector:
         ms = peak.ms
         self._reserve.ms = 0
         self._lag -= ms * self._envelope.rate
-        self._last = peak.strength
-        self._usual += min(peak.strength - self._usual, self._usual) >> 3
+        self._last = peak.top
+        self._usual += min(peak.top - self._usual, self._usual) >> 3
         confidence = self._confidence
         height = peak.height << 4
         if not confidence:
-            self._usual = max(self._usual, peak.strength >> 1)
+            self._usual = max(self._usual, peak.top >> 1)
             self._height = height
             self._level = peak.level << 4
         mean = self._height + 1
@@ -146,7 +137,7 @@ class EcgDetector:
                 max(-127, min((level << 8) // mean, 127)),
             )
         else:
-            self._usual = peak.strength
+            self._usual = peak.top
             self._chained = True
             self._sink.gap(ms)
         self._was_sound = sound
