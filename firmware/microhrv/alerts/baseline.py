@@ -1,65 +1,63 @@
 """The wearer's resting heart rate, CVRR and NEP."""
 
 from microhrv.compat import TYPE_CHECKING, const
-from microhrv.fixed import ratio
+from microhrv.fixed import zeros
 
 if TYPE_CHECKING:
     from microhrv.records import Beat
 
-_MOST_LOST = const(250)  # ms of each second of the baseline
-_SILENCE_MS = const(10_000)
+_BEATS = const(7)  # that the state averages over
+
+# Slots of a sum, each followed by its count. 900 s hold up to 3600 beats, so a sum stays below 2^29.
+_HR = const(0)
+_CVRR = const(2)
+_NEP = const(4)
+_SLOTS = const(6)
 
 
 class Baseline:
-    """The means over `length_s` (30-900) from the first usable beat, valid once `ready`.
+    """The means over `length_s` from the first usable beat. It starts again if a quarter is unusable.
 
-    It starts again when a quarter of that time is unusable, or 10 s in a row.
+    `hr`, `cvrr` and `nep` are what 7 beats add up to at rest, in the units of the beat record: up to
+    168,000, 1,001,000 and 7000. `hr` is 0 until they are known.
     """
 
     def __init__(self, length_s: int) -> None:
-        self._length_s = length_s
-        self.restart()
+        self.length_ms = 1000 * length_s
+        self._sums = zeros("i", _SLOTS)
+        self.reset()
 
-    def restart(self) -> None:
-        self.ready = False
-        self.hr = 0  # 0.01 / 16 bpm, up to 384,000
-        self.cvrr = 0  # 0.001 / 16 %, up to 2.3 million
-        self.nep = 0  # 0.001 / 16, up to 16,000
-        self._elapsed_ms = self._lost_ms = self._silent_ms = 0
-        # Up to 3600 beats, so each sum stays below 2^29.
-        self._beats = self._cvrr_beats = self._nep_beats = 0
-        self._hr_sum = self._cvrr_sum = self._nep_sum = 0
-
-    def progress_pct(self) -> int:
-        return 100 if self.ready else min(self._elapsed_ms // (10 * self._length_s), 99)
+    def reset(self) -> None:
+        self.hr = self.cvrr = self.nep = self.elapsed_ms = self._lost_ms = 0
+        for slot in range(_SLOTS):
+            self._sums[slot] = 0
 
     def add(self, beat: "Beat") -> None:
-        """Take a usable beat. The first one that ends after the baseline makes it ready."""
-        self._elapsed_ms += beat.rr
-        self._silent_ms = 0
-        if self._elapsed_ms > 1000 * self._length_s:
-            self._close()
-            return
-        self._beats += 1
-        self._hr_sum += beat.hr or 0
-        if beat.cvrr is not None:
-            self._cvrr_beats += 1
-            self._cvrr_sum += beat.cvrr
-        if beat.nep is not None:
-            self._nep_beats += 1
-            self._nep_sum += beat.nep
+        """Take a usable beat. The first that ends after the baseline closes it."""
+        self.elapsed_ms += beat.rr
+        if self.elapsed_ms > self.length_ms:
+            self.hr = self._mean(_HR)
+            self.cvrr = self._mean(_CVRR)
+            self.nep = self._mean(_NEP)
+        else:
+            self._count(_HR, beat.hr)
+            self._count(_CVRR, beat.cvrr)
+            self._count(_NEP, beat.nep)
 
-    def lose(self, ms: int) -> None:
-        """`ms`, below 2^29, pass with no usable beat."""
-        if self._beats and not self.ready:
-            self._elapsed_ms += ms
+    def skip(self, ms: int) -> None:
+        """Up to 2^28 ms pass with no usable beat."""
+        if self.elapsed_ms and not self.hr:
+            self.elapsed_ms += ms
             self._lost_ms += ms
-            self._silent_ms += ms
-            if self._lost_ms > _MOST_LOST * self._length_s or self._silent_ms > _SILENCE_MS:
-                self.restart()
+            if self._lost_ms > self.length_ms >> 2:
+                self.reset()
 
-    def _close(self) -> None:
-        self.hr = ratio(self._hr_sum, self._beats, 4)
-        self.cvrr = ratio(self._cvrr_sum, self._cvrr_beats or 1, 4)
-        self.nep = ratio(self._nep_sum, self._nep_beats or 1, 4)
-        self.ready = True
+    def _count(self, slot: int, value: "int | None") -> None:
+        if value is not None:
+            self._sums[slot] += value
+            self._sums[slot + 1] += 1
+
+    def _mean(self, slot: int) -> int:
+        total = self._sums[slot]
+        count = self._sums[slot + 1] or 1
+        return total // count * _BEATS + (total % count * _BEATS + (count >> 1)) // count
