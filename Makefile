@@ -1,0 +1,34 @@
+PYTHON ?= python3
+BIN := .venv/bin
+STUBS := micropython-rp2-stubs~=1.29.0
+
+.PHONY: demo test lint
+
+demo: .venv/.base
+	$(BIN)/microhrv demo
+
+test: lint
+	$(BIN)/pytest -n auto --dist worksteal
+
+lint: .venv/.dev .stubs/.installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	MYPYPATH=.stubs $(BIN)/mypy --cache-dir .mypy_cache/firmware firmware
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.base: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ .venv/.base
+
+# In a folder of their own: in site-packages they would shadow CPython's packages of the same names.
+.stubs/.installed: Makefile | $(BIN)/python
+	rm -rf .stubs
+	$(BIN)/python -m pip install --quiet --target .stubs "$(STUBS)"
+	touch $@
