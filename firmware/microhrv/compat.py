@@ -2,9 +2,12 @@
 
 import sys
 
-__all__ = ("TYPE_CHECKING", "WIDE", "const", "micropython", "ptr8", "ptr16", "ptr32")
+__all__ = ("TYPE_CHECKING", "UNKNOWN", "WIDE", "const", "micropython", "ptr8", "ptr16", "ptr32")
 
 TYPE_CHECKING = False
+
+# Viper stores a literal None to an attribute as 0. It leaves this one as it is.
+UNKNOWN = None
 
 if TYPE_CHECKING or sys.implementation.name != "micropython":
     from microhrv._cpython import const, micropython, ptr8, ptr16, ptr32

@@ -8,7 +8,7 @@ from microhrv.indices.cvrr import Cvrr
 from microhrv.indices.nep import Nep, NepFrequency, heart_rate
 from microhrv.indices.rsap import Rsap
 from microhrv.indices.window import WindowIndices
-from microhrv.records import GOOD, NONE, QUALITY_NAMES, Beat, Marker, Mode, Record, Report, Signal, Window
+from microhrv.records import GOOD, NONE, QUALITY_NAMES, Beat, Marker, Mode, Record, Signal, Window
 
 if TYPE_CHECKING:
     from microhrv.alerts.base import Alerts
@@ -107,16 +107,10 @@ class Monitor:
         self._release(0)
         self._windows.finish()
         self._alerts.finish(self.second, self.milli)
-        accepted = self._beats - self._rejected
+        from microhrv.summary import summarise
+
         usable_ms = self._usable_s * 1000 + self._usable_ms
-        totals: list[Total] = [
-            ("beats", self._beats, 1),
-            ("rejected", self._rejected, 1),
-            ("duration_s", self.second, 1),
-            ("usable_s", self._usable_s, 1),
-            ("mean_hr", (accepted * 600_000 + usable_ms // 2) // usable_ms if accepted else None, 10),
-        ]
-        self._listener(Report("summary", self.second, self.milli, totals + self._totals()))
+        self._emit(summarise(self.second, self._beats, self._rejected, usable_ms, self._totals()))
 
     def _start_alerts(self) -> "Alerts":
         # Imported late, so that the other modes cost no RAM.
@@ -125,7 +119,7 @@ class Monitor:
         return getattr(module, kind)(self._settings, self._listener, self.second, self.milli)
 
     def _totals(self) -> "list[Total]":
-        from microhrv.alerts.totals import combine
+        from microhrv.summary import combine
 
         return combine(self._earlier_totals, self._alerts.totals())
 

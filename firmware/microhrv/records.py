@@ -17,6 +17,8 @@ POOR = const(1)
 GOOD = const(2)
 QUALITY_NAMES = ("none", "poor", "good")
 
+_DECIMALS = {4: '"%s":%s%d.%02d', 10: '"%s":%s%d.%d', 100: '"%s":%s%d.%02d', 1000: '"%s":%s%d.%03d'}
+
 
 class Record:
     """The time is split in two, because milliseconds outgrow a small integer in 12.4 days."""
@@ -32,32 +34,31 @@ class Record:
             setattr(self, self.FIELDS[at], None)
 
     def to_json(self) -> str:
-        time = "%d%03d" % (self.second, self.milli) if self.second else "%d" % self.milli
-        parts = ['{"type":"%s","t":%s' % (self.TYPE, time)]
+        # One format operation for the line: on a Pico, each new string costs as much as ten statements.
+        second = self.second
+        forms = ['{"type":"%s","t":%d%03d' if second else '{"type":"%s","t":%d']
+        values: list = [self.TYPE, second, self.milli] if second else [self.TYPE, self.milli]
         fields = self.FIELDS
         for at in range(0, len(fields), 2):
-            name = fields[at]
-            parts.append('"%s":%s' % (name, _literal(getattr(self, name), fields[at + 1])))
-        return ",".join(parts) + "}"
-
-
-def _literal(value: "int | str | None", divisor: int) -> str:
-    if value is None:
-        return "null"
-    if value is True:
-        return "true"
-    if value is False:
-        return "false"
-    if isinstance(value, str):
-        import json
-
-        return json.dumps(value)
-    if divisor == 1:
-        return str(value)
-    size = abs(value)
-    digits = "%d.%03d" % (size // divisor, size % divisor * 1000 // divisor)
-    digits = digits[:-2] if divisor == 10 else digits if divisor == 1000 else digits[:-1]
-    return "-" + digits if value < 0 else digits
+            value = getattr(self, fields[at])
+            divisor = fields[at + 1]
+            values.append(fields[at])
+            if value is None:
+                forms.append('"%s":null')
+            elif divisor > 1:
+                size = -value if value < 0 else value
+                if divisor == 4:
+                    values += "-" if value < 0 else "", size >> 2, (size & 3) * 25
+                else:
+                    values += "-" if value < 0 else "", size // divisor, size % divisor
+                forms.append(_DECIMALS[divisor])
+            elif value is True or value is False:
+                forms.append('"%s":true' if value else '"%s":false')
+            else:
+                # Text is always one of the firmware's own words, so nothing needs an escape.
+                forms.append('"%s":"%s"' if type(value) is str else '"%s":%d')
+                values.append(value)
+        return (",".join(forms) + "}") % tuple(values)
 
 
 class Beat(Record):
@@ -138,16 +139,3 @@ class Mode(Record):
     TYPE = "mode"
     FIELDS = ("mode", 1)
     mode: str
-
-
-class Report(Record):
-    """A rare record whose fields are given as (name, value, divisor). Making one allocates."""
-
-    def __init__(self, kind: str, second: int, milli: int, totals: "list[Total]") -> None:
-        super().__init__()
-        self.TYPE = kind
-        self.second = second
-        self.milli = milli
-        for name, value, divisor in totals:
-            self.FIELDS += (name, divisor)
-            setattr(self, name, value)

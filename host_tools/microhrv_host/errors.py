@@ -14,5 +14,6 @@ def require(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ModuleNotFoundError as error:
         raise UserError(
-            f"this needs {error.name}: install microhrv's '{extra}' extra (in a clone: pip install \".[{extra}]\")"
+            f"this needs {error.name}: install microhrv's '{extra}' extra "
+            f'(in a clone: pip install ".[{extra}]")'
         ) from error

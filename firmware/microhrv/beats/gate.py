@@ -17,13 +17,14 @@ LONGEST_MS = const(2500)
 # Shares of the last accepted interval, in 1/256.
 _NARROWEST = const(31)  # of the tolerance
 _WIDEST = const(97)
-_SUDDEN_DROP = const(36)  # even a variable heart waits for the next beat beyond this
-_DEEPEST_DROP = const(100)  # an extra beat leaves one part of a half or less
+_SUDDEN_DROP = const(28)  # even a variable heart waits for the next beat beyond this
+_DEEPEST_DROP = const(85)  # an extra beat leaves one part of a half or less
+_REBOUND = const(70)  # from a short interval to a long one; more is an early beat and its pause
 _HIGHEST_RISE = const(166)  # a missed beat doubles the interval
 _AGREEMENT = const(40)  # between rejected intervals that may be a new rhythm
 
 _SWING_GAIN = const(4)  # the tolerance, in typical changes
-_NEW_RHYTHM = const(5)  # intervals that agree
+_NEW_RHYTHM = const(6)  # intervals that agree
 
 
 class Gate:
@@ -66,7 +67,7 @@ class Gate:
             tolerance = self._tolerance()
             # Clipped, so that artefacts teach little and a wearer who starts to breathe deeply still does.
             self._swing += (min(abs(change), tolerance) * 16 - self._swing) >> 4
-            if -_SUDDEN_DROP <= change and abs(change) <= tolerance:
+            if not self._stray and -_SUDDEN_DROP <= change <= tolerance:
                 return self._accept(rr)
         self._held = rr
         return HOLD
@@ -77,16 +78,20 @@ class Gate:
         last = self._last
         following = min(following, 2 * LONGEST_MS)
         if not last:
-            real = not following or abs(following - held) << 8 <= max(following, held) * _DEEPEST_DROP
+            real = not following or abs(following - held) << 8 <= max(following, held) * _REBOUND
         else:
             tolerance = self._tolerance()
             change = ((held - last) << 8) // last
             onward = ((following - last) << 8) // last if following else change
-            if change > 0:
+            if change > tolerance:
                 # A late beat would make the next interval short by as much.
                 real = change <= min(3 * tolerance, _HIGHEST_RISE) and onward > -change >> 1
-            elif onward - change > tolerance:
+            elif onward > 0 and onward - change > min(tolerance, _REBOUND):
                 real = False
+                # Ectopic beats come in company, and must not pass for a variable heart.
+                self._swing >>= 1
+            elif change >= -_SUDDEN_DROP:
+                real = True
             else:
                 real = -change <= min(2 * tolerance, _DEEPEST_DROP) and change - onward <= tolerance
         if real:

@@ -52,4 +52,4 @@ class Cvrr:
             offset = total - count * centre
             # count * SD in 1/128 ms, up to 2.9 million; 100000 / 128 = 625 * 5 / 4.
             spread = int(root(count * squares - offset * offset, 7))
-            self.value = (spread * 625 // total * 5 + 4) >> 2
+            self.value = (spread * 625 // total * 5 + 2) >> 2

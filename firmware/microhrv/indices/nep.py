@@ -1,6 +1,6 @@
 """NEP, the share of intervals that are extreme points, and the frequency that follows from it."""
 
-from microhrv.compat import const, micropython, ptr16
+from microhrv.compat import UNKNOWN, const, micropython, ptr16
 from microhrv.fixed import zeros
 
 # Slots of Nep's state.
@@ -56,7 +56,7 @@ class Nep:
         if judged:
             self.value = (state[_EXTREMES] * 1000 + (judged >> 1)) // judged
         else:
-            self.value = None
+            self.value = UNKNOWN
 
 
 class NepFrequency:

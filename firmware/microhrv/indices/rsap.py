@@ -1,6 +1,6 @@
 """RSAP, the power of respiratory sinus arrhythmia."""
 
-from microhrv.compat import const, micropython, ptr32
+from microhrv.compat import UNKNOWN, const, micropython, ptr32
 from microhrv.fixed import zeros
 
 _POINTS = const(16)  # the inner ones of 18 intervals
@@ -68,4 +68,4 @@ class Rsap:
         if state[_SEEN] == _POINTS + 2 and state[_JUDGED_COUNT] >= _POINTS - _MOST_UNJUDGED:
             self.value = state[_SUM]
         else:
-            self.value = None
+            self.value = UNKNOWN

@@ -25,21 +25,26 @@ def stream(code: str) -> Iterator[str]:
     command = interpreter()
     if command is None:
         raise UserError("there is no `micropython` command: install microhrv's 'emulator' extra, on Linux")
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as errors:
+    with tempfile.TemporaryDirectory() as folder:
         # Only the firmware goes on the path: its neighbours in site-packages are CPython's.
         Path(folder, "microhrv").symlink_to(PACKAGE)
         script = Path(folder, "script.py")
         script.write_text(code, encoding="utf-8")
         environment = {**os.environ, "MICROPYPATH": f".frozen:{folder}"}
         with subprocess.Popen(
-            [command, str(script)], env=environment, stdout=subprocess.PIPE, stderr=errors, encoding="utf-8"
+            [command, str(script)],
+            env=environment,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
         ) as process:
             assert process.stdout
             for line in process.stdout:
+                if line.startswith("Traceback"):
+                    raise UserError(f"MicroPython raised: {process.stdout.read()}")
                 yield line.rstrip("\n")
         if process.returncode:
-            errors.seek(0)
-            raise UserError(f"MicroPython stopped with status {process.returncode}: {errors.read()}")
+            raise UserError(f"MicroPython stopped with status {process.returncode}")
 
 
 def lines(recording: Recording, settings: Settings) -> Iterator[str]:
