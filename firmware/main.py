@@ -1,1 +1,5 @@
-"""Starts the app."""
+"""Starts microhrv."""
+
+from microhrv.device.boot import run
+
+run()

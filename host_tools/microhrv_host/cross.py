@@ -15,7 +15,11 @@ def compile_module(source: Path, name: str, architecture: str) -> bytes:
     """One .mpy file. `name` is what tracebacks on the board will call it."""
     with tempfile.TemporaryDirectory() as folder:
         target = Path(folder) / "module.mpy"
-        arguments = [f"-march={architecture}", "-s", name, "-o", str(target), str(source)]
+        # The compiler drops a block under a constant, and with it names that would cost RAM for ever.
+        text = source.read_bytes().replace(b"\nif TYPE_CHECKING:", b"\nif False:")
+        copy = Path(folder) / "module.py"
+        copy.write_bytes(text)
+        arguments = [f"-march={architecture}", "-s", name, "-o", str(target), str(copy)]
         process = mpy_cross.run(*arguments, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
         message = process.communicate()[0]
         if process.returncode:

@@ -1,3 +1,23 @@
 """The settings of the hardware, as rows for `microhrv.settings`."""
 
-OPTIONS: tuple = ()
+BOARDS = ("pico", "pico_w", "pico2_w", "esp32", "esp32_s3", "esp32_c3")
+
+OPTIONS: tuple = (
+    ("board", "auto", ("auto",) + BOARDS),
+    ("log", "on", ("on", "off")),
+    ("strap", ""),
+    ("broadcast", "off", ("on", "off")),
+    ("buzzer", "tone", ("off", "tone", "motor")),
+    ("silent", "off", ("on", "off")),
+    ("screen", "off", ("on", "off")),
+    ("watchdog", "on", ("on", "off")),
+    # Which numbers are allowed depends on the board, so pins.py checks these.
+    ("pin_sensor", "auto"),
+    ("pin_lead_off_plus", "auto"),
+    ("pin_lead_off_minus", "auto"),
+    ("pin_led", "auto"),
+    ("pin_buzzer", "auto"),
+    ("pin_button", "auto"),
+    ("pin_sda", "auto"),
+    ("pin_scl", "auto"),
+)

@@ -80,6 +80,10 @@ class Pico:
         self._input += data
         self._deliver()
 
+    def read_line(self) -> str:
+        """Run until the board has sent a whole line."""
+        return self._read_through(b"\n").decode(errors="replace").strip()
+
     def reset(self) -> None:
         """Pull the RUN pin: RAM and registers are lost and flash is kept."""
         self._device.hard_reset()

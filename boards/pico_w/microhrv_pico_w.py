@@ -1,0 +1,21 @@
+"""Raspberry Pi Pico W."""
+
+CHIP = "RP2040"
+ARCHITECTURE = "armv6m"
+IMAGE = "RPI_PICO_W"  # its name at micropython.org/download
+BLUETOOTH = True
+
+ADC_PINS = (26, 27, 28)
+# The rest belong to the radio.
+DIGITAL_PINS = tuple(range(23)) + (26, 27, 28)  # noqa: RUF005
+
+PINS = {
+    "sensor": 26,
+    "lead_off_plus": 10,
+    "lead_off_minus": 11,
+    "led": "LED",
+    "buzzer": 15,
+    "button": 14,
+    "sda": 4,
+    "scl": 5,
+}

@@ -1,0 +1,1 @@
+"""Build the firmware for a board, and install it there."""
