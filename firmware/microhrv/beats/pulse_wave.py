@@ -1,0 +1,116 @@
+"""The last 5 s of a pulse wave, as level and slope at 50 Hz, and the loops that read them.
+
+A tick is 20 ms. Ticks and times in ms count from the same origin, and only their place in the ring
+matters. Both filters are symmetric in time: they delay every frequency alike and skew no shape.
+"""
+
+from array import array
+
+from microhrv.compat import const, micropython, ptr16
+
+_TICK_MS = const(20)
+_MASK = const(255)
+_ZERO = const(32768)  # added to each slope, because ptr16 items are unsigned
+_TREND = const(16)  # ticks on each side over which drift is measured
+
+
+class Wave:
+    def __init__(self, rate_hz: int) -> None:
+        self.rate = rate_hz
+        self.head = 0  # the next level's tick. Levels lag the input by 1 tick, and slopes by 16 more
+        self.phase = 0  # how much of the next tick is filled, in 1/rate of it
+        self.strength = 0  # of the peak last found
+        self.levels = array("H", bytes(2 * _MASK + 2))  # counts
+        self._slopes = array("H", self.levels)  # 0.75 counts per 40 ms, within +-30,400
+        self._total = 0  # counts x phase, below 2^24
+        self._newer = self._older = 0  # the means of the last two ticks, in counts
+
+    @micropython.viper
+    def add(self, samples: object, at: int, stop: int, weight: int) -> object:
+        """Take samples[at:stop]. Each lasts `weight` / rate ticks: 50 as a rule, 12,000 at most."""
+        source = ptr16(samples)
+        levels = ptr16(self.levels)
+        slopes = ptr16(self._slopes)
+        rate = int(self.rate)
+        head = int(self.head)
+        phase = int(self.phase)
+        total = int(self._total)
+        newer = int(self._newer)
+        older = int(self._older)
+        while at < stop:
+            sample = source[at]
+            at += 1
+            phase += weight
+            total += sample * weight
+            while phase >= rate:
+                phase -= rate
+                mean = (total - sample * phase) // rate
+                total = sample * phase
+                level = (mean + newer + older) // 3
+                older = newer
+                newer = mean
+                levels[head & _MASK] = level
+                mid = head - _TREND
+                head += 1
+                rise = levels[(mid + 1) & _MASK] + levels[(mid + 2) & _MASK]
+                rise -= levels[(mid - 1) & _MASK] + levels[(mid - 2) & _MASK]
+                drift = level - levels[(mid - _TREND) & _MASK]
+                slopes[mid & _MASK] = (rise * _TREND - 3 * drift + (64 * _ZERO + 32)) >> 6
+        self.head = head
+        self.phase = phase
+        self._total = total
+        self._newer = newer
+        self._older = older
+
+    @micropython.viper
+    def peak(self, at: int, stop: int, sign: int, enough: int) -> int:
+        """The time of the first peak of sign x slope above `enough` in these ticks, or else of the highest.
+
+        Its height is left in `strength`, which is 0 if there is none.
+        """
+        slopes = ptr16(self._slopes)
+        best = zero = _ZERO * sign
+        time = at * _TICK_MS
+        while at < stop:
+            value = slopes[at & _MASK] * sign
+            if value > best:
+                before = value - slopes[(at - 1) & _MASK] * sign
+                after = value - slopes[(at + 1) & _MASK] * sign
+                if before >= 0 and after > 0:
+                    best = value
+                    # The top of the parabola through the three slopes.
+                    time = at * _TICK_MS + (before - after) * (_TICK_MS // 2) // (before + after)
+                    if best - zero > enough:
+                        break
+            at += 1
+        self.strength = best - zero
+        return time
+
+    @micropython.viper
+    def mismatch(self, time: int, other: int, step: int, count: int, share: int) -> int:
+        """How unlike the slopes around two times are: 0 for the same, 256 for nothing in common.
+
+        `count` ticks, 26 at most, are compared, a quarter of them before the times. With a `step` of -1
+        the wave at `other` runs backwards. The first is scaled by `share`, the other by 256 - `share`.
+        """
+        slopes = ptr16(self._slopes)
+        at = time // _TICK_MS - (count >> 2)
+        other += step * (at * _TICK_MS - time)
+        there = other // _TICK_MS
+        whole = step * (256 - share)
+        late = whole * (other - there * _TICK_MS) // _TICK_MS
+        early = whole - late
+        whole *= _ZERO
+        apart = size = 0  # below 2^29
+        count += at
+        while at < count:
+            one = (slopes[at & _MASK] - _ZERO) * share
+            two = slopes[there & _MASK] * early + slopes[(there + 1) & _MASK] * late - whole
+            at += 1
+            there += step
+            if one < 0:
+                one = 0 - one
+                two = 0 - two
+            apart += one - two if one > two else two - one
+            size += one + two if two > 0 else one - two
+        return apart // ((size >> 8) + 1)
