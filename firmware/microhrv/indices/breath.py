@@ -1,18 +1,43 @@
-"""The breathing rate, from the swings that breathing leaves in the beats."""
+"""The breathing rate, from the swings that breathing leaves in the beats.
+
+Each series (intervals, heights, levels) is whitened and kept as a running spectrum, taken at the beats'
+own times. Peaks vote by how far they stand above their surroundings, so no rate is favoured.
+"""
 
 from array import array
 
-from microhrv.compat import const, micropython, ptr32
-from microhrv.indices.breath_swing import Swing
+from microhrv.compat import const, micropython, ptr8, ptr32
 
-_BINS = const(34)  # bin k is 1.5 k breaths/min
-_TURN_MS = const(40000)  # the period of bin 1
-_STEP_MS = const(2500)  # between estimates
+# The bank has a row of 8 items for each bin; bin k is 1.5 k breaths/min. Series s owns items 2 s and 2 s + 1.
+_ROW = const(8)
+_END = const(272)  # 34 rows
+_SUMS = const(0)  # the last 8 s times the bin's cosine and sine, packed as 65536 c + s; each within +-16,000
+_POWER = const(1)  # averaged over 64 s, in 1/4096 and below 2^23; white noise gives about 0.7
+_VOTES = const(6)  # squared prominences in 1/65536, below 2^26
+_SHAPE = const(7)  # the sum of the spectra, below 2^26
+# After the rows, each series has four items for whitening. Values are in 1/64 of its unit.
+_MEAN = const(272)  # of the last 4 values or so, below 2^18
+_LAST = const(273)  # the previous value, below 2^18
+_SIZE = const(278)  # the mean magnitude after whitening, below 2^19
+_TURNS = const(279)  # how often neighbours lie on opposite sides of the mean, up to 4096
+# And last, two for the estimate.
+_GIVEN = const(284)  # the last rate given
+_AGE = const(285)  # steps since then; a century passes before it overflows
+_ITEMS = const(286)
+
+_PERIOD_MS = const(40_000)  # of bin 1
+_STEP_MS = const(3000)  # between estimates
 _BLIND_MS = const(8000)  # this long without a good beat, and all is forgotten
-# Votes are squared prominences in 1/65536, below 2^27. Noise seldom reaches the first level;
-# the second holds a rate that is already found.
-_FIND = const(22000)
-_HOLD = const(3500)
+_MEMORY = const(10)  # beats, for _SIZE and _TURNS
+_FIND = const(32_000)  # votes that noise very seldom reaches
+_HOLD = const(6000)  # votes that do for a rate near one given in the last _PATIENCE steps
+_PATIENCE = const(10)
+
+# 12 + 12 sin, at the middle of each 32nd of a turn, for a turn and a quarter.
+_SINE = const(
+    b"\x0d\x0f\x12\x14\x15\x17\x17\x18\x18\x17\x17\x15\x14\x12\x0f\x0d\x0b\x09\x06\x04"
+    b"\x03\x01\x01\x00\x00\x01\x01\x03\x04\x06\x09\x0b\x0d\x0f\x12\x14\x15\x17\x17\x18"
+)
 
 
 class Breathing:
@@ -23,92 +48,139 @@ class Breathing:
     """
 
     def __init__(self, signal: str) -> None:
-        self._swings = [Swing() for _ in range(1 if signal == "rr" else 3)]
-        self._votes = array("i", range(_BINS))
-        self._shape = array("i", range(_BINS))  # the sum of the spectra, below 2^24
-        self._clock = 0  # ms, below _TURN_MS
-        self._due = 0  # ms towards the next estimate
-        self._blind = 0  # ms since the last good beat, up to _BLIND_MS
+        self._series = 2 if signal == "rr" else 6  # twice their number
+        self._bank = array("i", bytes(4 * _ITEMS))
+        self._clock = 0  # ms, below 3 _PERIOD_MS
+        self._blind = 1  # ms since the last good beat, up to twice _BLIND_MS; 0 only just after one
+        self._count = 0  # good beats, up to _MEMORY
         self._interval = 800  # the running mean, 250-2500 ms
-        self._found = 0  # the bin of the last estimate, or 0
-        self.value: "int | None" = None
+        self.value: int | None = None
 
-    def add(self, ms: int, ok: bool, height: int = 0, level: int = 0) -> None:
+    def add(self, ms: int, ok: bool, height: int, level: int) -> None:
         """A beat `ms` after the last beat or gap. `height` and `level` are within +-127."""
-        if not (ok and 250 <= ms <= 2500):
-            self._miss(ms)
-            return
-        self._clock = (self._clock + ms) % _TURN_MS
-        self._interval += ms - self._interval + 4 >> 3
-        self._blind = 0
-        turn = (self._clock << 13) // (_TURN_MS >> 3)
-        value = ms
-        for swing in self._swings:
-            swing.push(swing.whiten(value), turn, ms >> 3)
-            value, height = height, level
-        self._due += ms
-        if self._due >= _STEP_MS:
-            self._due -= _STEP_MS
-            self._estimate()
+        bank = self._bank
+        blind = self._blind
+        ms = min(ms, _BLIND_MS)
+        clock = self._clock + ms
+        turn = (clock << 12) // (_PERIOD_MS >> 4)
+        count = self._count
+        if ok and 250 <= ms <= 2500:
+            self._count = count = min(count + 1, _MEMORY)
+            self._interval += ms - self._interval + 4 >> 3
+            self._blind = 0
+            _push(bank, 0, ms, turn, count, blind)
+        elif count:
+            self._blind += ms or 1
+            if self._blind > _BLIND_MS:
+                for at in range(_ITEMS):
+                    bank[at] = 0
+                self._count = self._clock = count = 0
+                self.value = None
+        if count:
+            # A beat that came at the wrong time still tells of the breath, if its size is about right.
+            if self._series > 2 and (ok or (height | level and abs(height) < 60)):
+                _push(bank, 2, height + 128 << 3, turn, count, blind)
+                _push(bank, 4, level + 128 << 3, turn, count, blind)
+            for _ in range(clock // _STEP_MS - self._clock // _STEP_MS):
+                self._estimate()
+            self._clock = clock % (3 * _PERIOD_MS)
 
     def gap(self, ms: int) -> None:
         """`ms` pass with no usable beat."""
+        self.add(ms, False, 0, 0)
         self.value = None
-        self._miss(ms)
-
-    def _miss(self, ms: int) -> None:
-        if self._blind == _BLIND_MS:
-            return
-        ms = min(ms, _BLIND_MS - self._blind)
-        self._blind += ms
-        self._clock = (self._clock + ms) % _TURN_MS
-        for swing in self._swings:
-            swing.last = 0
-            swing.push(0, 0, ms >> 3)
-            if self._blind == _BLIND_MS:
-                swing.clear()
-                self._found = 0
-                self.value = None
 
     def _estimate(self) -> None:
-        self._elect(0)  # which only empties the ballot
-        for swing in self._swings:
-            swing.vote(self._votes, self._shape, (1 << 19) // self._interval)
+        bank = self._bank
         # One bin short of half the heart rate, where alternating beats would pass for breathing.
-        at = self._elect(min(20000 // self._interval, _BINS - 3))
-        self._found = 0
+        at = _elect(bank, self._series, self._interval * 4 // 25, min(20_000 // self._interval, 31) * _ROW)
         self.value = None
-        if at:
-            below = self._shape[at - 1]
-            above = self._shape[at + 1]
-            bend = 2 * self._shape[at] - below - above
-            if bend > 0:
-                # The top of the parabola through three bins, at most one bin away.
-                rate = 15 * at + max(-15, min((15 * (above - below) + bend) // (2 * bend), 15))
-                if 45 <= rate <= 460:
-                    self._found = at
-                    self.value = max(50, min(rate, 450))
+        bank[_AGE] += 1
+        above = bank[at + (_SHAPE + _ROW)]
+        tilt = above - bank[at + (_SHAPE - _ROW)]
+        bend = 2 * (bank[at + _SHAPE] - above) + tilt
+        if bend > abs(tilt) >> 1:
+            rate = at * 15 // _ROW + (15 * tilt // bend + 1 >> 1)  # the top of a parabola
+            enough = _HOLD if bank[_AGE] <= _PATIENCE and abs(rate - bank[_GIVEN]) < 30 else _FIND
+            if 45 <= rate <= 460 and bank[at + _VOTES] > enough:
+                self.value = bank[_GIVEN] = max(50, min(rate, 450))
+                bank[_AGE] = 0
 
-    @micropython.viper
-    def _elect(self, limit: int) -> int:
-        """The best bin below `limit`, or 0 if it has too few votes."""
-        votes = ptr32(self._votes)
-        shape = ptr32(self._shape)
-        best = most = 0
-        at = 3
-        while at < limit:
-            count = votes[at]
-            if at + at < limit:
-                # Breaths are not sines: a peak at twice the rate speaks for this one.
-                harmonic = votes[at + at]
-                count += harmonic if harmonic < count else count
-            if count > most:
-                best = at
-                most = count
+
+@micropython.viper
+def _push(buffer: object, at: int, value: int, turn: int, count: int, broken: int) -> object:
+    """Add a value of 0-2500 to a series. `turn` is the phase of bin 1 in 1/65536 turn, below 2^18.
+
+    After a break, `broken` is not 0, and the value is not compared with the one before.
+    """
+    bank = ptr32(buffer)
+    sine = ptr8(_SINE)
+    value <<= 6
+    mean = bank[at + _MEAN] if count > 1 else value
+    last = 0 if broken else bank[at + _LAST] - mean
+    swing = value - mean
+    bank[at + _MEAN] = mean + (swing >> 2)
+    bank[at + _LAST] = value
+    # Take out what the last value foretold, or slow drift would outweigh breathing.
+    turns = bank[at + _TURNS]
+    turns += ((4096 if swing ^ last < 0 else 0) - turns) // count
+    bank[at + _TURNS] = turns
+    swing -= last * (1200 - (turns >> 1)) >> 10
+    size = bank[at + _SIZE]
+    size += ((swing if swing > 0 else 0 - swing) - size) // count
+    bank[at + _SIZE] = size
+    # In 1/20 of the usual size, and clipped so that an odd beat counts for little. The unit added
+    # keeps mere rounding from being magnified into a rhythm.
+    swing = (swing * 20) // (size + 64)
+    if swing * swing > 1024:
+        swing = 32 if swing > 0 else -32
+    phase = 0
+    while at < _END:
+        step = phase >> 11 & 31
+        bank[at + _SUMS] += swing * ((sine[step + 8] << 16) + sine[step] - 0xC000C)
+        phase += turn
+        at += _ROW
+
+
+@micropython.viper
+def _elect(buffer: object, series: int, gain: int, limit: int) -> int:
+    """Age the spectra by one step, and return the row below `limit` with the most votes.
+
+    `gain` is the mean interval in 6.25 ms, which makes noise read alike at any heart rate.
+    """
+    bank = ptr32(buffer)
+    row = _END
+    best = _ROW
+    most = 0
+    while row:
+        row -= _ROW
+        votes = shape = 0
+        at = row
+        while at < row + series:
+            sums = bank[at + _SUMS] + 0x4000
+            sine = (sums & 0x7FFF) - 0x4000
+            cosine = ((sums >> 16) + 0x4000 & 0x7FFF) - 0x4000
+            bank[at + _SUMS] = (cosine * 11 >> 4 << 16) + (sine * 11 >> 4)
+            now = (sine * sine + cosine * cosine >> 6) * gain >> 8
+            at += _POWER
+            power = bank[at]
+            power += (now - power) * 3 >> 6
+            bank[at] = power
+            shape += power + now
+            # A rhythm that has just stopped or moved gets no vote, however strong it was.
+            if row >= 3 * _ROW and row < limit and now * 6 > power:
+                sides = bank[at + 3 * _ROW] + bank[at - 3 * _ROW]
+                prominence = (power + power - sides << 7) // (4096 + sides)
+                if prominence > 0:
+                    votes += prominence * prominence if prominence < 2048 else 1 << 22
             at += 1
-        if not limit:
-            while limit < _BINS:
-                votes[limit] = shape[limit] = 0
-                limit += 1
-        moved = best - int(self._found)
-        return best if most > (_HOLD if moved * moved <= 4 else _FIND) else 0
+        if row < _END // 2:
+            # Breaths are not sines: a peak at twice the rate speaks for this one.
+            harmonic = bank[row + row + _VOTES]
+            votes += harmonic if harmonic < votes else votes
+        bank[row + _VOTES] = votes
+        bank[row + _SHAPE] = shape
+        if votes > most:
+            best = row
+            most = votes
+    return best
