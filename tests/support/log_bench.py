@@ -48,9 +48,5 @@ def wear(calls):
     play(recorder, calls)
     recorder.flush()
 """
-    lines = []
-    try:
-        lines.extend(unix.stream(start + code))
-    finally:
-        print(*lines[-8:] if lines and lines[-1][:1] not in "[{" else (), sep="\n", end="")  # a traceback
-    return json.loads(lines[-1])
+    (line,) = unix.stream(start + code)
+    return json.loads(line)
