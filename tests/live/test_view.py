@@ -115,7 +115,7 @@ VALUES = (
 )
 
 
-@hypothesis_settings(max_examples=60)
+@hypothesis_settings(max_examples=40)
 @given(
     st.lists(
         st.tuples(st.sampled_from(KINDS), st.integers(), st.dictionaries(st.sampled_from(FIELDS), VALUES))

@@ -65,6 +65,7 @@ class State:
         self.trends: dict[str, deque[tuple[int, float]]] = defaultdict(lambda: deque(maxlen=1300))
         self.recent_ok: deque[bool] = deque(maxlen=60)
         self.apnea_minutes = self.judged_minutes = 0
+        self._rsa_weak = False
         self._forget()
 
     def _forget(self) -> None:
@@ -98,6 +99,9 @@ class State:
         elif kind == "minute":
             apnea = record.get("apnea")
             self.verdict = "not judged" if apnea is None else "apnea" if apnea else "no apnea"
+            if record.get("rsa_weak") and not self._rsa_weak:
+                self._note("breathing moves the heart too little to show a pause")
+            self._rsa_weak = bool(record.get("rsa_weak"))
             self.judged_minutes += apnea is not None
             self.apnea_minutes += bool(apnea)
         elif kind == "device":

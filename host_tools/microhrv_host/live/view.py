@@ -144,6 +144,8 @@ def _readings(state: State, console: Console) -> Table:
 def _warnings(state: State) -> Text:
     if state.warnings:
         return _line(f" {' + '.join(state.warnings).upper()} WARNING ", "bold white on red")
+    if not state.quality:
+        return _line("--")
     return _line("none" if state.quality == "good" else "none can be given without a good signal")
 
 
