@@ -1,0 +1,92 @@
+"""Which point of the pulse wave gives the truest intervals, on BIDMC."""
+
+from functools import partial
+from statistics import median
+
+import numpy as np
+
+from microhrv_host.evaluation.beat_scoring import score_with_lag
+from microhrv_host.evaluation.datasets import bidmc
+from microhrv_host.evaluation.harness import Figure, in_parallel
+from microhrv_host.evaluation.pulse_beats import find_beats
+from microhrv_host.recording import Samples
+
+_TICK_MS = 20
+_SMOOTHING = np.array([1, 2, 3, 2, 1]) / 9  # the firmware's
+_NOISE = 0.1  # of the wave's SD
+_POINTS = {
+    "steepest": "Steepest point of the upstroke",
+    "a_wave": "a wave of the second derivative",
+    "half_height": "Half height",
+    "tangent": "Foot, by intersecting tangents",
+    "peak": "Systolic peak",
+    "trough": "Trough",
+}
+
+
+def evaluate(quick: bool) -> list[Figure]:
+    results = in_parallel(_errors, bidmc.names_with_beats()[:: 12 if quick else 1], "Fiducial points")
+    return [
+        Figure(
+            key,
+            f"{label}: interval error",
+            median(clean[key] for clean, _ in results),
+            "ms",
+            f"with added hiss: {median(noisy[key] for _, noisy in results):.1f}",
+        )
+        for key, label in _POINTS.items()
+    ]
+
+
+def _errors(name: str) -> list[dict[str, float]]:
+    """Each point's error, without and with hiss. All start from the same beats, so only timing differs."""
+    recording = bidmc.recording(name)
+    samples = np.concatenate([event.values for event in recording.events if isinstance(event, Samples)])
+    ticks = np.array([round(beat.t / _TICK_MS) for beat in find_beats(recording)[:-1]])
+    reference = bidmc.beats_ms(name)
+    hiss = np.random.default_rng(0).normal(0, _NOISE * samples.std(), len(samples))
+    return [
+        {
+            key: score_with_lag(reference, sorted((times * _TICK_MS).tolist())).interval_error_ms or np.inf
+            for key, times in _points(
+                values[: len(values) // 2 * 2].reshape(-1, 2).mean(axis=1), ticks
+            ).items()
+        }
+        for values in (samples, samples + hiss)
+    ]
+
+
+def _highest(values: np.ndarray, ticks: np.ndarray, first: int, last: int) -> np.ndarray:
+    spans = np.clip(ticks[:, None] + np.arange(first, last + 1), 1, len(values) - 2)
+    return spans[np.arange(len(ticks)), values[spans].argmax(axis=1)]
+
+
+def _refined(values: np.ndarray, ticks: np.ndarray) -> np.ndarray:
+    """The tops of the parabolas through these ticks and their neighbours."""
+    before, after = values[ticks] - values[ticks - 1], values[ticks] - values[ticks + 1]
+    return ticks + np.clip((before - after) / (2 * np.maximum(before + after, 1e-9)), -0.5, 0.5)
+
+
+def _points(values: np.ndarray, ticks: np.ndarray) -> dict[str, np.ndarray]:
+    level = np.convolve(values, _SMOOTHING, "same")
+    slope = np.gradient(level)
+    bend = np.gradient(slope)
+    steepest = _highest(slope, ticks, -3, 3)
+    near = partial(_highest, ticks=steepest)
+    trough, peak = near(-level, first=-10, last=0), near(level, first=0, last=12)
+    middle = _refined(slope, steepest)
+    risen = np.interp(middle, np.arange(len(level)), level) - level[trough]
+    halves = [
+        np.interp(
+            (level[low] + level[high]) / 2, np.maximum.accumulate(level[low : high + 1]), range(low, high + 1)
+        )
+        for low, high in zip(trough, peak, strict=True)
+    ]
+    return {
+        "steepest": middle,
+        "a_wave": _refined(bend, near(bend, first=-8, last=0)),
+        "half_height": np.array(halves),
+        "tangent": middle - risen / np.maximum(slope[steepest], 1),
+        "peak": _refined(level, peak),
+        "trough": _refined(-level, trough),
+    }
