@@ -45,6 +45,7 @@ class Monitor:
         self.last_window = self._windows.window
         self._signal = Signal()
         self._held_ms = self._held_height = self._held_level = 0
+        self._shaped = settings["signal"] != "rr"
         self._linked = False
         self._unusable_ms = 0  # since the last accepted beat, up to 20,001
         self._beats = self._rejected = self._usable_s = self._usable_ms = 0
@@ -142,6 +143,9 @@ class Monitor:
         beat.ok = ok
         beat.linked = ok and self._linked
         beat.quality = self.quality
+        if self._shaped:
+            beat.height = height
+            beat.level = level
         beat.hr = beat.nep = beat.cvrr = beat.rsap = beat.nep_hz = beat.breath = None
         beat.state = beat.stressed = beat.hr_ratio = beat.cvrr_ratio = beat.nep_ratio = None
         if ok:

@@ -4,10 +4,13 @@ Each record is allocated once and refilled, so a listener must copy what it want
 Numbers are integers in the unit given beside them; None means unknown.
 """
 
+from io import StringIO
+
 from microhrv.compat import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import TextIO
 
     Listener = Callable[["Record"], object]
     Total = tuple[str, int | str | None, int]
@@ -17,14 +20,12 @@ POOR = const(1)
 GOOD = const(2)
 QUALITY_NAMES = ("none", "poor", "good")
 
-_DECIMALS = {4: '"%s":%s%d.%02d', 10: '"%s":%s%d.%d', 100: '"%s":%s%d.%02d', 1000: '"%s":%s%d.%03d'}
-
 
 class Record:
     """The time is split in two, because milliseconds outgrow a small integer in 12.4 days."""
 
     TYPE = ""
-    # Names, each followed by its divisor to natural units: 1, 4, 10, 100 or 1000.
+    # Names, each followed by its divisor to natural units: a factor of 1000, or 0 for s written as ms.
     FIELDS: tuple = ()
 
     def __init__(self) -> None:
@@ -34,31 +35,47 @@ class Record:
             setattr(self, self.FIELDS[at], None)
 
     def to_json(self) -> str:
-        # One format operation for the line: on a Pico, each new string costs as much as ten statements.
-        second = self.second
-        forms = ['{"type":"%s","t":%d%03d' if second else '{"type":"%s","t":%d']
-        values: list = [self.TYPE, second, self.milli] if second else [self.TYPE, self.milli]
+        out = StringIO()
+        self.write_json(out)
+        return out.getvalue()
+
+    def write_json(self, out: "TextIO") -> None:
+        """Write the line, without its end. Unlike string formatting, `print` allocates nothing."""
+        print('{"type":"', self.TYPE, '","t":', sep="", end="", file=out)
+        if self.second:
+            _write_thousandths(out, self.second, "", self.milli)
+        else:
+            print(self.milli, end="", file=out)
         fields = self.FIELDS
         for at in range(0, len(fields), 2):
             value = getattr(self, fields[at])
+            print(',"', fields[at], '":', sep="", end="", file=out)
             divisor = fields[at + 1]
-            values.append(fields[at])
             if value is None:
-                forms.append('"%s":null')
+                out.write("null")
             elif divisor > 1:
-                size = -value if value < 0 else value
-                if divisor == 4:
-                    values += "-" if value < 0 else "", size >> 2, (size & 3) * 25
-                else:
-                    values += "-" if value < 0 else "", size // divisor, size % divisor
-                forms.append(_DECIMALS[divisor])
+                if value < 0:
+                    out.write("-")
+                    value = -value
+                _write_thousandths(out, value // divisor, ".", value % divisor * 1000 // divisor)
             elif value is True or value is False:
-                forms.append('"%s":true' if value else '"%s":false')
+                out.write("true" if value else "false")
+            elif type(value) is str:
+                # Always one of the firmware's own words, so nothing needs an escape.
+                print('"', value, sep="", end='"', file=out)
             else:
-                # Text is always one of the firmware's own words, so nothing needs an escape.
-                forms.append('"%s":"%s"' if type(value) is str else '"%s":%d')
-                values.append(value)
-        return (",".join(forms) + "}") % tuple(values)
+                print(value, end="000" if value and not divisor else "", file=out)
+        out.write("}")
+
+
+def _write_thousandths(out: "TextIO", whole: int, point: str, part: int) -> None:
+    if point:
+        zeros = "" if part >= 100 or not part else "0" if part >= 10 else "00"
+        while part and not part % 10:
+            part //= 10
+    else:
+        zeros = "" if part >= 100 else "0" if part >= 10 else "00"
+    print(whole, point, zeros, part, sep="", end="", file=out)
 
 
 class Beat(Record):
@@ -69,6 +86,7 @@ class Beat(Record):
     FIELDS = (
         "rr", 1, "ok", 1, "linked", 1, "hr", 100, "nep", 1000, "cvrr", 1000, "rsap", 4, "nep_hz", 1000,
         "breath", 10, "state", 1, "stressed", 1, "hr_ratio", 1000, "cvrr_ratio", 1000, "nep_ratio", 1000,
+        "height", 1, "level", 1,
     )
     # fmt: on
     rr: int  # ms as measured, below 2^30; 250-2500 when ok
@@ -85,6 +103,8 @@ class Beat(Record):
     hr_ratio: "int | None"  # 0.001 of the baseline, as are the next two; below 2^30
     cvrr_ratio: "int | None"
     nep_ratio: "int | None"
+    height: "int | None"  # 1/256 of the mean amplitude, within +-127, as is the next; None for a strap
+    level: "int | None"
 
     def __init__(self) -> None:
         super().__init__()

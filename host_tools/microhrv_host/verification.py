@@ -9,7 +9,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from microhrv_host.recording import Record
-from microhrv_host.reference import beats, windows
+from microhrv_host.reference import beats, breath, windows
 from microhrv_host.settings import Settings
 
 _STALE_MS = 10_000
@@ -60,6 +60,8 @@ def new_checks() -> dict[str, Check]:
         Check("rsap", "ms^2", 1),
         Check("hr", "bpm", 0.005),
         Check("nep_hz", "Hz", 0.002),
+        # Its vote between spectral peaks is a threshold, which rounding can tip.
+        Check("breath", "/min", 0.5, required=0.9),
         Check("arv", "", 0.005, required=0.99),
         # The absolute part is the firmware's rounding to 0.01 ms^2.
         Check("lf", "%", 0.005, 0.03, required=0.99),
@@ -79,6 +81,8 @@ def compare(
     checks = checks or new_checks()
     accepted: list[tuple[int, int, bool]] = []
     analysed: list[Record] = []
+    every_beat: list[breath.Beat] = []
+    breaths: dict[int, float | None] = {}
     recent: deque[Record] = deque(maxlen=20)
     good = False
     for record in records:
@@ -86,12 +90,22 @@ def compare(
             good = record["quality"] == "good"
         elif record["type"] == "window":
             analysed.append(record)
-        elif record["type"] == "beat" and record["ok"]:
+        elif record["type"] == "beat":
+            every_beat.append(
+                (record["t"], record["rr"], record["ok"], record["height"] or 0, record["level"] or 0)
+            )
+            if not record["ok"]:
+                continue
+            if good:
+                breaths[len(every_beat) - 1] = record["breath"]
             if recent and record["t"] - record["rr"] - recent[-1]["t"] > _STALE_MS:
                 recent.clear()
             recent.append(record)
             accepted.append((record["t"], record["rr"], record["linked"]))
             _compare_beat(list(recent), good, checks)
+    estimates = breath.breathing_estimates(every_beat, settings["signal"])
+    for at, given in breaths.items():
+        checks["breath"].compare(given, estimates[at].expected(given))
     if accepted:
         series = windows.Series(*zip(*accepted, strict=True))
         for window in analysed:

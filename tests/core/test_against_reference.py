@@ -12,13 +12,14 @@ from microhrv_host.reference import beats as reference
 from microhrv_host.settings import resolve
 from support.intervals import extreme_events, recording, records, wearer
 
+SETTINGS = resolve(assignments=["signal=rr"])
 intervals = st.integers(250, 2500)
 
 
 def verify(*streams, gate="off"):
     checks = verification.new_checks()
     for events in streams:
-        verification.compare(records(events, gate=gate, mode="tilt"), resolve(), checks)
+        verification.compare(records(events, gate=gate, mode="tilt"), SETTINGS, checks)
     assert [check for check in checks.values() if not check.passed] == []
     return checks
 
@@ -79,7 +80,7 @@ def test_extremes_with_breaks_and_holes(gate):
 
 def test_a_real_night(data):
     night = apnea_ecg.recording("a05")
-    checks = verification.compare(runtimes.run(night, {"mode": "tilt"}), resolve())
+    checks = verification.compare(runtimes.run(night, {"mode": "tilt"}), SETTINGS)
     assert [check for check in checks.values() if not check.passed] == []
     assert checks["arv"].compared > 800
 
@@ -100,7 +101,7 @@ def test_the_comparison_notices_a_wrong_value(kind, field, change):
     found = records(wearer(260))
     victim = [record for record in found if record["type"] == kind][-1]
     victim[field] = change(victim[field])
-    assert not verification.compare(found, resolve())[field].passed
+    assert not verification.compare(found, SETTINGS)[field].passed
 
 
 def test_the_reference_on_series_worked_by_hand():

@@ -47,6 +47,7 @@ class Spline:
     def __init__(self, period: int, on_due: "Callable[[int, int], object]") -> None:
         self.grid = zeros("i", POINTS)
         self._on_due = on_due
+        self._excess = 0  # what the newest row passes on to the next; Q16, within +-68
         self._knots = zeros("i", _KNOTS * _KNOT)
         self._state = state = zeros("i", _COUNT + 1)
         state[_PHASE] = _STEP_MS
@@ -98,7 +99,7 @@ class Spline:
         if not count:
             # Before its first knot, the series holds that knot's value.
             self._write(span, rr, 0, 0, 0)
-            return
+            return None
         rise = 3 * ((rr - knots[last + _VALUE]) * 65536 // span)  # 3 chord slopes, Q16, within +-27
         carry = 16384
         partial = rise >> 1
@@ -110,7 +111,7 @@ class Spline:
             excess = int(self._excess)
             low = (excess & 255) * weight + (rise & 255) * carry
             partial = ((excess >> 8) * weight + (rise >> 8) * carry + (low >> 8) + 64) >> 7
-        self._excess: int = rise - partial  # Q16, within +-68; the next row's share of this one
+        self._excess = rise - partial
         knots[last + _SPAN] = span
         knots[last + _CARRY] = carry
         knots[last + _PARTIAL] = partial
