@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 STUBS := micropython-rp2-stubs~=1.29.0
+ON_BOARD := host_tools/microhrv_host/bench/board
 
 .PHONY: demo test lint
 
@@ -14,7 +15,7 @@ lint: .venv/.dev .stubs/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	MYPYPATH=.stubs $(BIN)/mypy --cache-dir .mypy_cache/firmware firmware
+	MYPYPATH=.stubs:$(ON_BOARD) $(BIN)/mypy --cache-dir .mypy_cache/firmware firmware $(ON_BOARD)/*.py
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
