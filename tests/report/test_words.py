@@ -42,7 +42,7 @@ def test_a_bad_night_opens_with_what_happened():
         "disturbed for most of the night",
         "Recorded 4 h 00 min",
         "Usable 100 %",
-        "Apnea minutes an hour 38.1",
+        "Apnea 38.1 minutes an hour",
         "1 episode of 2 h 30 min",
         "left 4 minutes unjudged",
         "1 apnea warning. On for 2 h 30 min",
@@ -61,7 +61,7 @@ def test_a_bad_night_opens_with_what_happened():
         (2, 58, "Little sign of disturbed"),
         (12, 58, "Some minutes"),
         (0, 10, "Too few minutes"),
-        (0, 0, "Apnea minutes an hour unknown"),
+        (0, 0, "Apnea unknown"),
     ],
 )
 def test_a_night_without_a_warning_is_not_overstated(apnea, judged, headline):
@@ -80,6 +80,11 @@ def test_gaps_and_rejected_beats_are_owned_up_to():
     ):
         assert expected in text
     assert "Under stress unknown" in text
+
+
+def test_an_interval_of_minutes_is_a_gap():
+    records = [GOOD, *beats(0, 600), beat(900_000, rr=300_000, ok=False), *beats(900, 1000)]
+    assert "missing for 5 min, in 1 gap" in words(records, 1000, "tilt")
 
 
 @pytest.mark.parametrize("records", [[], [beat(5000, rr=5000, ok=False)]])

@@ -26,6 +26,8 @@ def _number(value: object) -> float | None:
 
 
 class State:
+    now: int  # ms on the device's clock
+
     def __init__(self) -> None:
         self.link = self.mode = self.signal = ""
         self.events: deque[Event] = deque(maxlen=20)
@@ -59,8 +61,7 @@ class State:
         return self._values.get(field) if self.fresh else None
 
     def _start_again(self) -> None:
-        self.now: int = 0
-        self._accepted_at = 0
+        self.now = self._accepted_at = 0
         self._latest = {"beat": 0, "device": 0}
         self.trends: dict[str, deque[tuple[int, float]]] = defaultdict(lambda: deque(maxlen=1300))
         self.recent_ok: deque[bool] = deque(maxlen=60)

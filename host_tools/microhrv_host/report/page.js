@@ -3,6 +3,7 @@
 "use strict";
 
 const SHORTEST_VIEW = 10000;
+const LONGEST_STEP = 180000; // between windows or minutes
 const PIXELS_A_BIN = 3;
 const TICK_STEPS_S = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200];
 const RSAP_FLOOR = 1; // its axis is logarithmic, and it can be 0
@@ -55,7 +56,8 @@ function points(source, field, view) {
   const found = [];
   if (to - from <= Math.max(view.pixels, 600)) {
     for (let at = from; at < to; at++) {
-      if (source.missing?.[at] || values[at] === null) found.push(null);
+      const skipped = source.missing ? source.missing[at] : times[at] - times[at - 1] > LONGEST_STEP;
+      if (skipped || values[at] === null) found.push(null);
       if (values[at] !== null) found.push({ t: times[at], mid: values[at] });
     }
     return found;
@@ -74,7 +76,7 @@ function points(source, field, view) {
 function valueRange(field, found) {
   const values = found.flatMap((point) => (point ? [point.low ?? point.mid, point.high ?? point.mid] : []));
   const [low, high] = values.length ? [Math.min(...values), Math.max(...values)] : [0, 1];
-  if (field === "nep") return [-0.02, 1.02];
+  if (field === "nep" || field === "regularity") return [-0.02, 1.02];
   if (field === "arv") return [0, Math.max(0.25, 1.1 * high)];
   if (field === "cvrr") return [0, Math.max(5, 1.1 * high)];
   if (field === "breath") return [Math.min(8, low - 1), Math.max(22, high + 1)];
@@ -117,7 +119,7 @@ function valueTraces(plot, found) {
   const describe = ({ t, mid }) =>
     `${clock(t)} · <b>${mid.toFixed(plot.decimals)} ${plot.unit}</b>` +
     (plot.field === "rr" ? ` · ${Math.round(60000 / mid)} bpm` : "");
-  const alone = runs.filter((run) => found.length < 120 || run.length === 1).flat();
+  const alone = runs.filter((run) => (found.length < 120 && !outlines.length) || run.length === 1).flat();
   const trace = (list, more) => ({
     x: list.map((point) => point?.t ?? null), y: list.map((point) => point && height(point.mid)), yaxis: "y2", ...more,
   });
@@ -152,7 +154,7 @@ function rejectedTrace(beats, view, [low, high]) {
 
 function drawPlot(data, plot, view, behind) {
   const element = byId(`plot-${plot.field}`);
-  const found = points(plot.field in data.beats ? data.beats : data.windows, plot.field, view);
+  const found = points(data[plot.source], plot.field, view);
   const range = valueRange(plot.field, found);
   const traces = [...structuredClone(behind), ...valueTraces(plot, found)];
   if (plot.field === "rr") traces.push(rejectedTrace(data.beats, view, range));
@@ -167,6 +169,7 @@ function drawPlot(data, plot, view, behind) {
     margin: { l: parseInt(css("axis-width")), r: 0, t: 8, b: 22, pad: 3 },
     paper_bgcolor: css("card"), plot_bgcolor: css("card"), showlegend: false,
     font: { color: css("soft"), size: 12, family: getComputedStyle(document.body).fontFamily },
+    annotations: found.some(Boolean) ? [] : [{ text: "no value here", xref: "paper", yref: "paper", showarrow: false }],
     hovermode: "closest", hoverdistance: 60,
     hoverlabel: { bgcolor: css("card"), bordercolor: css("rule"), font: { color: css("ink") } },
     dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",

@@ -45,7 +45,8 @@ def build(timeline: Timeline, title: str, simulated: bool) -> str:
             for card in story.cards(timeline)
         ),
         paragraphs="".join(
-            f"<div><h2>{heading}</h2><p>{text}</p></div>" for heading, text in story.paragraphs(timeline)
+            f"<div><h2>{heading}</h2><p>{text.replace(' %', '&nbsp;%')}</p></div>"
+            for heading, text in story.paragraphs(timeline)
         ),
         events=_events(timeline),
         lanes="".join(_lane(name, spans, timeline.end) for name, spans in lanes.items()),
@@ -131,11 +132,12 @@ def _group(colour: str, heading: str, text: str, spans: list[Span]) -> str:
 
 
 def _plots(timeline: Timeline) -> str:
-    columns = timeline.windows | timeline.beats
     figures = []
     for plot in PLOTS:
+        if plot.source == "by_minute" and not timeline.used("sleep"):
+            continue
         unit = f" <small>{plot.unit}</small>" if plot.unit else ""
-        if known(columns[plot.field]):
+        if known(getattr(timeline, plot.source)[plot.field]):
             body = f'<div class="plot" id="plot-{plot.field}"></div>'
         else:
             body = '<p class="empty">No value: the recording was too short or too unclear for this one.</p>'

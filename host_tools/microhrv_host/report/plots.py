@@ -17,6 +17,7 @@ class Plot(NamedTuple):
     unit: str
     decimals: int
     meaning: str
+    source: str = "beats"  # the columns of the timeline that hold it
 
 
 PLOTS = (
@@ -58,7 +59,7 @@ PLOTS = (
         "ms²",
         0,
         "It collapses when you hold your breath. People differ a hundredfold, so compare it only with your "
-        "own level.",
+        "own level. Zero is drawn at 1.",
     ),
     Plot(
         "arv",
@@ -67,6 +68,16 @@ PLOTS = (
         3,
         "Over the last 3 minutes, from 0 for a perfectly regular wave to 1 for pure chance. At rest it "
         "usually stays below the dotted line, and a fast heart raises it.",
+        "windows",
+    ),
+    Plot(
+        "regularity",
+        "Sleep regularity",
+        "",
+        2,
+        "How steady heart and breathing were, from 0 to 1. It tends to be higher in non-REM sleep than in "
+        "dreaming sleep, but it is not sleep staging.",
+        "by_minute",
     ),
 )
 
@@ -82,6 +93,7 @@ def packed_data(timeline: Timeline) -> str:
         "end": timeline.end,
         "beats": beats,
         "windows": {field: _column(timeline.windows[field]) for field in ("t", "arv")},
+        "by_minute": {field: _column(column) for field, column in timeline.by_minute.items()},
         "shades": [span for span in timeline.signal if span.label != "good"] + timeline.warnings,
         "markers": timeline.markers,
         "plots": [plot._asdict() for plot in PLOTS],

@@ -4,11 +4,11 @@ from collections import defaultdict
 from statistics import median
 from typing import NamedTuple
 
-from microhrv_host.report.timeline import Timeline, known, total
+from microhrv_host.report.timeline import SILENCE_MS, Timeline, known, total
 
 WARNING_MEANINGS = {
     "apnea": "the heart rate kept swinging the way it does in disturbed breathing",
-    "pause": "the breathing rhythm faded from the heartbeat, as it does when you hold your breath",
+    "pause": "breathing faded from the heartbeat, as in a breath hold. Healthy nights have some too",
     "stress": "the heart stayed well above its resting baseline",
     "faint": "a regular rhythm turned erratic",
 }
@@ -63,19 +63,18 @@ def cards(timeline: Timeline) -> list[Card]:
     ]
     if timeline.used("sleep"):
         rate = summary.get("apnea_minutes_per_hour")
-        judged = count(summary["judged_minutes"], "minute")
-        found.append(
-            Card("Apnea minutes an hour", "unknown" if rate is None else f"{rate:.1f}", f"over {judged}")
-        )
+        found.append(Card("Apnea", "unknown" if rate is None else f"{rate:.1f}", "minutes an hour"))
     if timeline.used("day"):
         judged_ms = 1000 * summary["judged_s"]
         value = duration(1000 * summary["stress_s"]) if judged_ms else "unknown"
-        found.append(Card("Under stress", value, f"of {duration(judged_ms)} judged"))
+        found.append(
+            Card("Under stress", value, f"of {duration(judged_ms)} judged" if judged_ms else "not judged")
+        )
     kinds = dict.fromkeys(span.label for span in timeline.warnings)
     found.append(Card("Warnings", str(len(timeline.warnings)), ", ".join(kinds) or "none came on"))
     if summary["mean_hr"] is not None:
         lowest = _lowest_rate(timeline)
-        note = "on average" if lowest is None else f"on average; calmest 5 min: {lowest:.0f}"
+        note = "on average" if lowest is None else f"average; low of {lowest:.0f}"
         found.append(Card("Heart rate", f"{summary['mean_hr']:.0f} bpm", note))
     if rmssd := known(timeline.windows["rmssd"]):
         found.append(Card("Variability", f"{median(rmssd):.0f} ms", "typical RMSSD"))
@@ -107,17 +106,18 @@ def _sleep_headline(timeline: Timeline) -> str:
         return "Too few minutes were judged to sum up the breathing"
     if 10 * apnea > judged:
         return "Some minutes of breathing looked disturbed"
-    return "Little sign of disturbed breathing" if apnea else "No sign of disturbed breathing"
+    some = apnea or any(span.label == "pause" for span in timeline.warnings)
+    return f"{'Little' if some else 'No'} sign of disturbed breathing"
 
 
 def _day_headline(timeline: Timeline) -> str:
     stress, judged = timeline.summary["stress_s"], timeline.summary["judged_s"]
     if not judged:
-        return "The recording ended before stress could be judged"
+        return "Stress could not be judged"
     if 2 * stress > judged:
-        return "The heart looked under stress for most of the judged time"
+        return "Signs of stress for most of the time"
     if 10 * stress > judged or any(span.label == "stress" for span in timeline.warnings):
-        return "The heart looked under stress for part of the time"
+        return "Signs of stress for part of the time"
     return "Little sign of stress" if stress else "No sign of stress"
 
 
@@ -133,8 +133,10 @@ def _breathing(timeline: Timeline) -> str:
             f", with {count(len(timeline.episodes), 'episode')} {'of up to' if several else 'of'} {longest}"
         )
     text += ". "
-    if unjudged := total(timeline.modes, "sleep") // 60_000 - judged:
-        text += f"Warm-up or a bad signal left {count(max(unjudged, 0), 'minute')} unjudged. "
+    if (unjudged := total(timeline.modes, "sleep") // 60_000 - judged) > 0:
+        text += f"Warm-up or a bad signal left {count(unjudged, 'minute')} unjudged. "
+    if weak := timeline.summary.get("rsa_weak_minutes"):
+        text += f"For {count(weak, 'minute')}, breathing moved the heart too little to show a pause. "
     text += "This is an estimate from the heartbeat alone, and is not the AHI of a sleep study. "
     if any(span.label == "apnea" for span in timeline.warnings):
         return text + "If nights often look like this, or you wake unrefreshed, talk to a doctor."
@@ -147,7 +149,7 @@ def _stress(timeline: Timeline) -> str:
     if not judged:
         return (
             f"Nothing was judged: the resting baseline was still being learnt after {warm_up} of beats. "
-            "For a short recording, shorten that with --set baseline_s=60."
+            "It needs a good signal. For a short recording, try --set baseline_s=60."
         )
     text = (
         f"Learning the resting baseline took {warm_up}. Of the {duration(judged)} judged after it, "
@@ -177,13 +179,17 @@ def _signal(timeline: Timeline) -> str:
     if summary["rejected"]:
         text += f"Left out as missed, extra or irregular: {count(summary['rejected'], 'beat')}. "
     # Every waveform begins and ends with a moment that no interval covers.
-    gaps = [span for span in timeline.gaps if span.length >= 3000 or 0 < span.start < span.end < timeline.end]
+    gaps = [
+        span
+        for span in timeline.gaps
+        if span.length >= SILENCE_MS or 0 < span.start < span.end < timeline.end
+    ]
     if gaps:
         text += f"Beats were missing for {duration(max(total(gaps), 1000))}, in {count(len(gaps), 'gap')}. "
     if poor := total(timeline.signal, "poor"):
         text += f"The signal was poor for {duration(poor)}. "
     if gaps or poor:
-        return text + "No number or warning is given for such time, so anything could have happened in it."
+        return text + "No index or warning is given for such time, so anything could have happened in it."
     return text + "There were no gaps."
 
 

@@ -10,7 +10,9 @@ from microhrv_host.recording import Record
 
 _BEAT_FIELDS = ("t", "rr", "ok", "nep", "cvrr", "rsap", "breath")
 _WINDOW_FIELDS = ("t", "arv", "rmssd")
+_MINUTE_FIELDS = ("t", "regularity")
 _MINUTE = 60_000
+SILENCE_MS = 3000  # with no beat for this long, the signal is lost
 
 
 class Span(NamedTuple):
@@ -38,6 +40,7 @@ class Timeline:
     def __init__(self, records: Iterable[Record], mode: str) -> None:
         self.beats = {field: array("d") for field in _BEAT_FIELDS}
         self.windows = {field: array("d") for field in _WINDOW_FIELDS}
+        self.by_minute = {field: array("d") for field in _MINUTE_FIELDS}
         self.summary: Record = {}
         self.markers: list[int] = []
         self.episodes: list[Span] = []
@@ -53,6 +56,8 @@ class Timeline:
             self._add(record)
         _extend(self.gaps, self._last_beat, self.end, "gap")
         self.signal = self._spans(self._changes.pop("signal"))
+        if self.signal and self.signal[0].label == "none" and self.signal[0].end < SILENCE_MS:
+            del self.signal[0]
         self.modes = self._spans(self._changes.pop("mode")) or [Span(0, 0, mode)]
         self.warnings = sorted(span for changes in self._changes.values() for span in self._spans(changes, 0))
 
@@ -69,6 +74,7 @@ class Timeline:
         elif kind == "minute":
             verdict = {True: "apnea", False: "clear", None: "unjudged"}[record["apnea"]]
             _extend(self.minutes, time, time + _MINUTE, verdict)
+            _append(self.by_minute, record | {"t": time + _MINUTE // 2})
         elif kind == "episode":
             self.episodes.append(Span(time, time + 1000 * record["duration_s"], "episode"))
         elif kind == "warning":
@@ -84,7 +90,7 @@ class Timeline:
 
     def _add_beat(self, beat: Record) -> None:
         start, end = beat["t"] - beat["rr"], beat["t"]
-        _extend(self.gaps, self._last_beat, start, "gap")
+        _extend(self.gaps, self._last_beat, end if beat["rr"] >= SILENCE_MS else start, "gap")
         self._last_beat = end
         _append(self.beats, beat)
         if beat["state"] == "calibrating":
@@ -100,7 +106,7 @@ class Timeline:
 
 def _append(columns: "dict[str, array[float]]", record: Record) -> None:
     for field, column in columns.items():
-        column.append(math.nan if record[field] is None else record[field])
+        column.append(math.nan if record.get(field) is None else record[field])
 
 
 def _extend(spans: list[Span], start: int, end: int, label: str) -> None:
