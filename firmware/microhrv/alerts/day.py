@@ -31,9 +31,9 @@ class DayAlerts(Alerts):
     def __init__(self, settings: "Settings", emit: "Listener", second: int, milli: int) -> None:
         self._baseline = Baseline(settings["baseline_s"])
         self._state = State()
-        self._stress = Stress(settings.get("stress_rise_pct", 6))
+        self._stress = Stress(settings["stress_rise_pct"])
         self._switch = Switch("stress", emit)
-        self._hold_ms = 1000 * settings.get("stress_hold_s", 45)
+        self._hold_ms = 1000 * settings["stress_hold_s"]
         self._evidence_ms = 0  # up to the hold and one beat
         self._lost_ms = 0  # since the last usable beat, up to the longest
         self._times = zeros("i", 4)
@@ -54,13 +54,13 @@ class DayAlerts(Alerts):
             if not baseline.hr:
                 baseline.add(beat)
             if beat.nep is not None:
-                beat.stressed = stressed = self._stress.add(beat.hr, beat.nep, baseline)
+                self._stress.add(beat, baseline)
                 # Both need 7 fresh beats.
-                if stressed is None:
+                if beat.stressed is None:
                     self._state.add(beat, None)
                 else:
                     self._state.add(beat, baseline)
-                    self._count(beat, stressed)
+                    self._count(beat, beat.stressed)
         if not baseline.hr:
             beat.state = "calibrating"
 

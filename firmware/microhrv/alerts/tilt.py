@@ -18,9 +18,9 @@ _SETTLED_PCT = const(130)
 
 class TiltAlerts(Alerts):
     def __init__(self, settings: "Settings", emit: "Listener", second: int, milli: int) -> None:
-        self._roughness = Roughness(settings.get("faint_jitter_ms", 8))
+        self._roughness = Roughness(settings["faint_jitter_ms"])
         self._switch = Switch("faint", emit)
-        self._threshold = 10 * settings.get("faint_arv_pct", 20)
+        self._threshold = 10 * settings["faint_arv_pct"]
         self._wanted = False
         self._lost_s = 0  # when the signal was last not good
         # When the last beat was, or the mode began.

@@ -97,20 +97,23 @@ def _score(beats: list[Beat], judgements: Sequence[object], sitting_ms: int) -> 
 
 
 def _rejudge(beats: list[Beat], tuning: Tuning) -> list[bool | None]:
-    """The firmware's judgement under another tuning, on beats whose indices are already known."""
+    """The firmware's judgement under another tuning, on beats whose indices are already known.
+
+    It overwrites their `stressed`.
+    """
     baseline = Baseline(_BASELINE_S)
     stress = Stress(*tuning)
-    judgements = []
+    judgements: list[bool | None] = []
     for beat in beats:
-        judgement = None
+        beat.stressed = None
         if not beat.hr or beat.quality != GOOD:
             baseline.skip(beat.rr)
         else:
             if not baseline.hr:
                 baseline.add(beat)
             if beat.nep is not None:
-                judgement = stress.add(beat.hr, beat.nep, baseline)
-        judgements.append(judgement)
+                stress.add(beat, baseline)
+        judgements.append(beat.stressed)
     return judgements
 
 
@@ -125,10 +128,11 @@ def _person(name: str) -> _Person:
     beats = runs["maths"].beats
     later = {activity: run.between(sitting_ms, float("inf")) for activity, run in runs.items()}
     warned = {activity: any(map(run.warned, later[activity])) for activity, run in runs.items()}
+    copies = list(map(copy, beats))
     return _Person(
         _score(beats, [beat.state == "stress" for beat in beats], sitting_ms),
         _score(beats, [beat.stressed for beat in beats], sitting_ms),
-        {tuning: _score(beats, _rejudge(beats, tuning), sitting_ms) for tuning in _GRID},
+        {tuning: _score(beats, _rejudge(copies, tuning), sitting_ms) for tuning in _GRID},
         {**warned, "sitting": runs["maths"].onsets(0, sitting_ms) > 0},
         {activity: _share(beat.stressed for beat in later[activity]) for activity in runs},
     )
