@@ -6,4 +6,9 @@ OPTIONS: tuple = (
     ("stress_hold_s", 45, 5, 600),
     ("faint_arv_pct", 20, 5, 95),
     ("faint_jitter_ms", 8, 2, 100),
+    ("apnea_score_pct", 50, 5, 95),
+    ("apnea_on_minutes", 7, 2, 10),
+    ("pause_rsap_pct", 20, 1, 60),
+    ("pause_still_s", 17, 5, 60),
+    ("pause_least_rsap", 250, 10, 20_000),
 )

@@ -8,6 +8,8 @@ import wfdb
 from microhrv_host.evaluation.harness import dataset
 from microhrv_host.recording import Recording
 
+HEALTHY_AHI = 5  # a healthy night has less
+
 _MS_PER_SAMPLE = 10
 _ARTEFACT = "|"
 

@@ -1,0 +1,134 @@
+"""Sleep mode: a verdict for each minute, episodes, and the apnea and pause warnings."""
+
+from microhrv.alerts import apnea_model
+from microhrv.alerts.apnea import SustainedApnea
+from microhrv.alerts.apnea_features import ApneaFeatures
+from microhrv.alerts.apnea_score import ApneaScore
+from microhrv.alerts.base import Alerts
+from microhrv.alerts.episodes import Episodes
+from microhrv.alerts.pause import Pause
+from microhrv.alerts.regularity import Regularity
+from microhrv.alerts.switch import Switch
+from microhrv.compat import TYPE_CHECKING, const
+from microhrv.records import GOOD, Record
+
+if TYPE_CHECKING:
+    from microhrv.records import Beat, Listener, Total
+    from microhrv.settings import Settings
+
+# Minutes are measured this much early. A verdict waits for the next minute's measurements and for the
+# beat that follows them, and must still come within 60 s.
+_EARLY_S = const(6)
+_SILENCE_MS = const(3000)  # with no beat for as long, the signal is lost
+
+
+class Minute(Record):
+    """The minute that starts at this time."""
+
+    TYPE = "minute"
+    FIELDS = ("apnea", 1, "score", 1000, "regularity", 1000, "rsa_weak", 1)
+    apnea: "bool | None"
+    score: "int | None"  # 0.001, up to 1000
+    regularity: "int | None"  # 0.001, up to 1000
+    rsa_weak: "bool | None"  # too weak to judge pauses
+
+
+class SleepAlerts(Alerts):
+    def __init__(self, settings: "Settings", emit: "Listener", second: int, milli: int) -> None:
+        self._emit = emit
+        self._threshold = settings["apnea_score_pct"] * 10
+        self._features = ApneaFeatures()
+        self._score = ApneaScore(apnea_model.WEIGHTS, apnea_model.BIAS, apnea_model.SCALE)
+        self._sustained = SustainedApnea(settings)
+        self._episodes = Episodes(emit)
+        self._pause = Pause(settings)
+        self._regularity = Regularity()
+        self._apnea_switch = Switch("apnea", emit)
+        self._pause_switch = Switch("pause", emit)
+        self._minute = Minute()
+        self._first_s = (second + _EARLY_S) // 60 * 60
+        self._minute.second = self._first_s - 60  # nothing waits for a verdict yet
+        self._step_s = (second | 1) + 1  # when the series next move on
+        self._fresh = False  # a verdict that the warning has not followed yet
+        self._beat_s = second
+        self._beat_ms = milli
+        self._apnea_minutes = self._judged_minutes = self._weak_minutes = 0
+
+    def on_beat(self, beat: "Beat") -> object:
+        self._beat_s = second = beat.second
+        self._beat_ms = milli = beat.milli
+        if second >= self._step_s:
+            self._advance(second)
+        if beat.quality != GOOD:
+            self.silence(second, milli)
+        elif self._fresh:
+            # Only once a minute, so that a flickering signal cannot make the warning chatter.
+            self._fresh = False
+            self._apnea_switch.set(self._sustained.present, second, milli)
+        self._features.add(beat)
+        if beat.cvrr is not None and beat.nep_hz is not None:
+            self._regularity.add(beat.cvrr, beat.nep_hz)
+            pause = self._pause
+            pause.add(beat)
+            if pause.paused != self._pause_switch.on:
+                self._pause_switch.set(pause.paused, second, milli)
+
+    def on_gap(self, second: int, milli: int) -> object:
+        if min(second - self._beat_s, 60) * 1000 + milli - self._beat_ms >= _SILENCE_MS:
+            self.silence(second, milli)
+        self._advance(second)
+
+    def retake_baseline(self, second: int, milli: int) -> object:
+        self._pause.restart()
+        self._pause_switch.set(False, second, milli)
+
+    def warm_up_pct(self) -> int:
+        return self._pause.warm_up_pct()
+
+    def finish(self, second: int, milli: int) -> object:
+        while self._minute.second + 60 <= second:
+            self._advance(self._step_s)
+        self._episodes.finish()
+
+    def silence(self, second: int, milli: int) -> object:
+        self._pause.interrupt()
+        self._pause_switch.set(False, second, milli)
+        self._apnea_switch.set(False, second, milli)
+
+    def totals(self) -> "list[Total]":
+        judged = self._judged_minutes
+        rate = (self._apnea_minutes * 600 + judged // 2) // judged if judged else None
+        return [
+            ("apnea_minutes", self._apnea_minutes, 1),
+            ("judged_minutes", judged, 1),
+            ("apnea_minutes_per_hour", rate, 10),
+            ("episodes", self._episodes.count, 1),
+            ("apnea_warnings", self._apnea_switch.count, 1),
+            ("pause_warnings", self._pause_switch.count, 1),
+            ("rsa_weak_minutes", self._weak_minutes, 1),
+        ]
+
+    def _advance(self, second: int) -> None:
+        while self._step_s <= second:
+            self._features.step()
+            if (self._step_s + _EARLY_S) % 60 == 0:
+                self._close_minute()
+            self._step_s += 2
+
+    def _close_minute(self) -> None:
+        minute = self._minute
+        usable = self._features.measure()
+        minute.score = score = self._score.add(self._features.values if usable else None)
+        if minute.second >= self._first_s:
+            minute.apnea = apnea = None if score is None else score >= self._threshold
+            self._judged_minutes += score is not None
+            self._apnea_minutes += apnea is True
+            self._weak_minutes += minute.rsa_weak is True
+            self._emit(minute)
+            self._episodes.add(minute.second, apnea)
+            self._sustained.add(apnea is True)
+            self._fresh = True
+        minute.second = self._step_s + _EARLY_S - 60
+        regularity = self._regularity.take()
+        minute.regularity = regularity if usable else None
+        minute.rsa_weak = self._pause.weak if usable else None

@@ -1,0 +1,1 @@
+"""Train the apnea model on the features that the firmware itself computes."""
