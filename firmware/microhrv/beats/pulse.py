@@ -3,8 +3,6 @@
 Every threshold is a share of the wave's own recent upstrokes. A beat is reported about 0.9 s late.
 """
 
-from array import array
-
 from microhrv.beats.pulse_trust import Trust
 from microhrv.beats.pulse_wave import Wave
 from microhrv.compat import TYPE_CHECKING, const
@@ -19,17 +17,30 @@ _HIGHEST = const(32767)  # no peak is enough, so Wave.peak gives the highest
 
 # In ticks.
 _AHEAD = const(22)  # of slope after a beat that judging it needs
-_UNSETTLED = const(39)  # the slope's delay, and _AHEAD
-_PADDING = const(48)
+_UNSETTLED = const(17 + _AHEAD)  # with the slope's delay
+_PADDING = const(48)  # flushes the filters
 _REFRACTORY = const(12)
 _PATIENCE = const(130)  # holds a beat at any rate
-_ECHO = const(20)  # holds the dicrotic wave
 _EDGE = const(5)  # from the steepest point to the foot, and to the top
 
+# Shares, in 1/64.
+_FLOOR = const(14)  # of the envelope: the weakest beat
+_SOON = const(38)  # of the period: where dicrotic waves end
+_ECHO = const(58)  # of the last beat: the steepest dicrotic wave
+_RIPPLE = const(42)  # of the upstroke that follows: the steepest ripple
+
 _FAINTEST = const(4)  # slope; less is rounding
-_RESTING_MS = const(1000)
-_ALIKE = const(71)  # mismatch
-_TURN = const(15)  # of the lean
+_RESTING_MS = const(800)
+_FADE_MS = const(2600)  # no shorter than an interval
+_ALIKE = const(60)  # mismatch
+_LEAD = const(24)  # lean for a stroke whose opposite follows at once
+_TURN = const(18)  # lean against the polarity that changes it
+
+
+def _swing(value: int, size: int) -> int:
+    """`value`, within +-2^21, in 1/256 of `size`."""
+    value = (value << 8) // (size if size > 16 else 16)
+    return 127 if value > 127 else -127 if value < -127 else value
 
 
 class PulseDetector:
@@ -41,33 +52,37 @@ class PulseDetector:
         self._sink = sink
         self._wave = Wave(rate_hz)
         self._trust = Trust()
-        self._edge = array("H", (0,))  # the first or the latest sample
         self._time = 0  # ms on the wave's clock that the sink has reached, below 2^14; 0 before any sample
         self._rest = 0  # ms / rate that the sink is still owed
         self._cursor = 0  # the next tick to search
         self._sign = 1  # -1 when the upstroke points down
-        self._lean = 0  # by how much upstrokes beat downstrokes, within +-300
+        self._lean = 0  # by how much upstrokes outdo downstrokes, in 1/256, within +-280
         self._envelope = 0  # slope of recent upstrokes; 0 when it must be measured anew
         self._last = 0  # slope of the previous beat; 0 after a gap
-        self._period = 800  # ms
+        self._period = _RESTING_MS
         self._height = self._level = 0  # running means, in counts / 16, within +-2^20
 
-    def feed(self, samples: "array[int]", count: int) -> None:
-        """Take the first `count` samples, each 0-65535."""
+    def feed(self, samples: object, count: int) -> None:
+        """Take the first `count` items of an array("H")."""
         wave = self._wave
         at = 0
         while at < count:
             if not self._time:
                 # As if the first sample had always been, so that the filters start without a jolt.
+                wave.head = 0
                 wave.add(samples, 0, 1, _PADDING * wave.rate)
-                self._cursor = wave.head + 2
-                self._time = self._position()
+                self._cursor = _PADDING + 2
+                # A level is a tick late, and a sample stands for the middle of its period.
+                self._time = _PADDING * _TICK_MS + _TICK_MS // 2 + 500 // wave.rate
+            elif self._time > 2 * _RING * _TICK_MS:
+                self._time -= _RING * _TICK_MS
+                self._cursor -= _RING
+                wave.head -= _RING
             # A second at a time, so that the ring keeps what the search has yet to read.
-            stop = min(at + wave.rate, count)
-            wave.add(samples, at, stop, _TICK_HZ)
-            self._edge[0] = samples[stop - 1]
-            self._search(wave.head - _UNSETTLED, False)
+            stop = at + wave.rate
+            wave.add(samples, at, stop if stop < count else count, _TICK_HZ)
             at = stop
+            self._search(wave.head - _UNSETTLED, False)
 
     def skip(self, count: int) -> None:
         """`count` samples were lost. Reports the beats held back, and then a gap up to the next sample."""
@@ -76,13 +91,11 @@ class PulseDetector:
         ms = count // rate * 1000
         rest = self._rest + count % rate * 1000 + wave.phase * _TICK_MS
         if self._time:
-            end = self._position()
-            # The wave's clock may be wound back during the search, but the head goes with it.
-            wave.add(self._edge, 0, 1, _PADDING * rate - wave.phase)
-            end -= wave.head * _TICK_MS
-            self._search(wave.head - _PADDING - _EDGE, True)
-            ms += end + wave.head * _TICK_MS - self._time
-        wave.head &= _RING - 1
+            end = wave.head
+            at = (end - 1) & (_RING - 1)
+            wave.add(wave.levels, at, at + 1, _PADDING * rate - wave.phase)
+            self._search(end - _EDGE, True)
+            ms += end * _TICK_MS + _TICK_MS // 2 + 500 // rate - self._time
         self._time = self._last = self._envelope = 0
         self._rest = rest % rate
         self._sink.gap(ms + rest // rate)
@@ -91,74 +104,58 @@ class PulseDetector:
         """End the recording."""
         self.skip(0)
 
-    def _position(self) -> int:
-        """Where the input's whole ticks end on the wave's clock, in ms. A sample is its period's middle."""
-        return self._wave.head * _TICK_MS + _TICK_MS // 2 + 500 // self._wave.rate
-
-    def _search(self, end: int, ending: bool) -> None:
+    def _search(self, end: int, final: bool) -> None:
         """Find the beats before the tick `end`."""
         wave = self._wave
         while self._cursor < end:
-            if self._time > 2 * _RING * _TICK_MS:
-                self._time -= _RING * _TICK_MS
-                self._cursor -= _RING
-                wave.head -= _RING
-                end -= _RING
             limit = self._time // _TICK_MS + _PATIENCE
-            stop = min(end, limit)
+            stop = end if end < limit else limit
             if not self._envelope:
-                if end < limit and not ending:
+                if end < limit and not final:
                     return
-                self._measure(stop)
-            last = self._last
-            floor = (self._envelope * 13 >> 6 if last else self._envelope >> 1) + _FAINTEST
+                wave.peak(self._cursor, stop, -self._sign, _HIGHEST)
+                fall = wave.strength
+                wave.peak(self._cursor, stop, self._sign, _HIGHEST)
+                self._envelope = wave.strength + 1
+                if not self._trust.evidence:
+                    self._vote(self._envelope, fall, 0)
+            floor = (self._envelope * _FLOOR >> 6) + _FAINTEST
             time = wave.peak(self._cursor, stop, self._sign, floor)
             strength = wave.strength
             if strength > floor:
                 at = (time + _TICK_MS // 2) // _TICK_MS
                 self._cursor = at + 1
-                # So soon, only a peak nearly as steep as the last beat is not its dicrotic wave.
-                if (time - self._time) * 64 < self._period * 37 and strength * 64 < min(
-                    last, self._envelope
-                ) * 54:
-                    continue
-                # A ripple just before an upstroke is no beat either.
-                wave.peak(at + 1, at + min(self._period // 36, _AHEAD), self._sign, _HIGHEST)
-                if wave.strength * 39 <= strength * 64:
+                if (time - self._time) << 6 < self._period * _SOON:
+                    if strength << 6 < min(self._last, self._envelope) * _ECHO:
+                        continue
+                ahead = self._period // 28  # 0.7 periods, in ticks
+                wave.peak(at + 1, at + (ahead if ahead < _AHEAD else _AHEAD), self._sign, _HIGHEST)
+                if wave.strength * _RIPPLE <= strength << 6:
                     self._cursor = at + _REFRACTORY
                     self._beat(time, at, strength)
             elif stop < limit:
                 self._cursor = stop
             else:
-                # Go back and look again, for a pulse that may have become much weaker.
-                ms = _ECHO * _TICK_MS if last else 1000
+                # Go back to just after the last beat's dicrotic wave, and look for a much weaker pulse.
+                ms = 400 if self._last else 1000
                 self._time += ms
                 self._cursor = self._time // _TICK_MS + 2
                 self._last = self._envelope = 0
+                self._trust.evidence >>= 1
                 self._sink.gap(ms)
 
-    def _measure(self, stop: int) -> None:
-        """Take the envelope from the ticks up to `stop`, and the polarity too if it is not known."""
-        wave = self._wave
-        wave.peak(self._cursor, stop, -self._sign, _HIGHEST)
-        fall = wave.strength
-        wave.peak(self._cursor, stop, self._sign, _HIGHEST)
-        self._envelope = wave.strength + 1
-        if not self._trust.evidence:
-            self._vote(self._envelope, fall, 0)
-
-    def _vote(self, rise: int, fall: int, bias: int) -> None:
+    def _vote(self, rise: int, fall: int, offset: int) -> None:
         """The upstroke is the steeper stroke; or, of two that are nearly alike, the one that leads."""
-        self._lean += (((rise - fall) << 8) // (rise + fall) + bias - self._lean) >> 2
+        self._lean += (((rise - fall) << 8) // (rise + fall) + offset - self._lean) >> 2
         if self._lean < -_TURN:
             self._lean = -self._lean
             self._sign = -self._sign
-            self._envelope = fall
+            self._envelope = fall + 1
 
     def _beat(self, time: int, at: int, strength: int) -> None:
-        before = self._time
+        start = self._time
         last = self._last
-        ms = time - before
+        ms = time - start
         self._time = time
         self._last = strength
         if not last:
@@ -167,30 +164,28 @@ class PulseDetector:
         wave = self._wave
         trust = self._trust
         sign = self._sign
-        fall_time = wave.peak(before // _TICK_MS + 2, at, -sign, _HIGHEST)
+        fall_time = wave.peak(start // _TICK_MS + 2, at, -sign, _HIGHEST)
         fall = wave.strength
-        foot = wave.levels[(at - _EDGE) & (_RING - 1)] * sign
-        height = wave.levels[(at + _EDGE) & (_RING - 1)] * sign - foot
-        trusted = trust.judge(wave, sign, before, fall_time, time, last, strength, height)
+        foot = wave.levels[(at - _EDGE) & (_RING - 1)]
+        top = wave.levels[(at + _EDGE) & (_RING - 1)]
+        height = (top - foot) * sign
+        trusted = trust.judge(wave, sign, start, fall_time, time, last, strength, height)
 
+        # It doubles at most, so that one jolt does not hide the beats after it.
         envelope = self._envelope
+        faded = envelope - envelope * ms // (_FADE_MS + 1)
+        self._envelope = faded if strength < faded else strength if strength < 2 * envelope else 2 * envelope
+        # Only like waves teach the period, so that dicrotic waves taken for beats cannot halve it.
+        alike = trust.mismatch < _ALIKE
+        self._period += (ms - self._period) * 3 >> 3 if alike else (_RESTING_MS - self._period) >> 4
+        if alike or not trust.evidence:
+            self._vote(last, fall, _LEAD - 2 * _LEAD * (fall_time - start) // ms)
 
-        if trust.mismatch < _ALIKE:
-            # Only like waves teach the period, so that dicrotic waves taken for beats cannot halve it.
-            self._period += (ms - self._period) * 7 >> 4
-        else:
-            self._period += (_RESTING_MS - self._period) >> 4
-        # Bounded, so that one jolt does not hide the beats after it.
-        self._envelope = max(envelope - envelope * min(ms, 2000) // 4000, min(strength, 2 * envelope))
-        if trust.mismatch < _ALIKE or not trust.evidence:
-            self._vote(last, fall, 30 - 60 * (fall_time - before) // ms)
-
-        shift = 3 if trusted else 1
         height = (height << 4) - self._height
-        foot = (foot << 4) - self._level
+        level = ((foot + top) << 3) - self._level
+        size = self._height
+        # The means start afresh with a new pulse, and when the sensor has shifted.
+        shift = 4 if trust.convinced and -2 * size < level < 2 * size else 0
         self._height += height >> shift
-        self._level += foot >> shift
-        unit = max(self._height, 16)
-        self._sink.beat(
-            ms, trusted, max(-127, min((height << 8) // unit, 127)), max(-127, min((foot << 8) // unit, 127))
-        )
+        self._level += level >> shift
+        self._sink.beat(ms, trusted, _swing(height, size), _swing(level * sign, size))

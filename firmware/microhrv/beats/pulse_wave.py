@@ -21,7 +21,7 @@ class Wave:
         self.phase = 0  # how much of the next tick is filled, in 1/rate of it
         self.strength = 0  # of the peak last found
         self.levels = array("H", bytes(2 * _MASK + 2))  # counts
-        self._slopes = array("H", self.levels)  # 0.75 counts per 40 ms, within +-30,400
+        self._slopes = array("H", self.levels)  # 0.75 counts per 40 ms, within +-32,767
         self._total = 0  # counts x phase, below 2^24
         self._newer = self._older = 0  # the means of the last two ticks, in counts
 
@@ -55,7 +55,7 @@ class Wave:
                 rise = levels[(mid + 1) & _MASK] + levels[(mid + 2) & _MASK]
                 rise -= levels[(mid - 1) & _MASK] + levels[(mid - 2) & _MASK]
                 drift = level - levels[(mid - _TREND) & _MASK]
-                slopes[mid & _MASK] = (rise * _TREND - 3 * drift + (64 * _ZERO + 32)) >> 6
+                slopes[mid & _MASK] = (rise * _TREND - 3 * drift + (64 * _ZERO + 31)) >> 6
         self.head = head
         self.phase = phase
         self._total = total
@@ -90,8 +90,9 @@ class Wave:
     def mismatch(self, time: int, other: int, step: int, count: int, share: int) -> int:
         """How unlike the slopes around two times are: 0 for the same, 256 for nothing in common.
 
-        `count` ticks, 26 at most, are compared, a quarter of them before the times. With a `step` of -1
-        the wave at `other` runs backwards. The first is scaled by `share`, the other by 256 - `share`.
+        Every other one of `count` ticks, 26 at most, is compared, from a quarter before the times.
+        With a `step` of -1 the wave at `other` runs backwards. The first is scaled by `share`, and the
+        other by 256 - `share`.
         """
         slopes = ptr16(self._slopes)
         at = time // _TICK_MS - (count >> 2)
@@ -106,8 +107,8 @@ class Wave:
         while at < count:
             one = (slopes[at & _MASK] - _ZERO) * share
             two = slopes[there & _MASK] * early + slopes[(there + 1) & _MASK] * late - whole
-            at += 1
-            there += step
+            at += 2
+            there += step + step
             if one < 0:
                 one = 0 - one
                 two = 0 - two
