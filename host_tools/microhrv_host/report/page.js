@@ -106,7 +106,7 @@ function backdrop(data, view) {
     y: data.markers.flatMap(() => [0, 1, null]),
     name: "marker", mode: "lines", line: { color: css("marker"), width: 1, dash: "dash" }, hoverinfo: "skip",
   };
-  return [...[...boxes].map(([name, list]) => area(list, name, name === "poor" ? 0.3 : 0.17, { name })), markers];
+  return [...[...boxes].map(([name, list]) => area(list, name, name === "poor" ? 0.3 : 0.14, { name })), markers];
 }
 
 function valueTraces(plot, found) {

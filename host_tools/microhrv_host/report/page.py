@@ -111,7 +111,14 @@ def _events(timeline: Timeline) -> str:
             groups.append(_group(kind, heading, f"On for {story.duration(total(spans))}: {meaning}.", spans))
     if timeline.episodes:
         heading = story.count(len(timeline.episodes), "episode")
-        groups.append(_group("apnea", heading, "Runs of minutes that looked like apnea.", timeline.episodes))
+        groups.append(
+            _group(
+                "apnea",
+                heading,
+                "Each is a run of apnea minutes, not one stop in breathing.",
+                timeline.episodes,
+            )
+        )
     if timeline.markers:
         heading = story.count(len(timeline.markers), "marker")
         groups.append(_group("marker", heading, "Moments marked with the button.", _markers(timeline)))
