@@ -27,11 +27,11 @@ _ITEMS = const(286)
 
 _PERIOD_MS = const(40_000)  # of bin 1
 _STEP_MS = const(3000)  # between estimates
-_BLIND_MS = const(8000)  # this long without a good beat, and all is forgotten
-_MEMORY = const(10)  # beats, for _SIZE and _TURNS
-_FIND = const(32_000)  # votes that noise very seldom reaches
-_HOLD = const(6000)  # votes that do for a rate near one given in the last _PATIENCE steps
-_PATIENCE = const(10)
+_BLIND_MS = const(10_000)  # this long without a good beat, and all is forgotten
+_MEMORY = const(7)  # beats, for _SIZE and _TURNS
+_FIND = const(33_000)  # votes that noise very seldom reaches
+_HOLD = const(4500)  # votes that do for a rate near one given in the last _PATIENCE steps
+_PATIENCE = const(15)
 
 # 12 + 12 sin, at the middle of each 32nd of a turn, for a turn and a quarter.
 _SINE = const(
@@ -71,14 +71,14 @@ class Breathing:
             _push(bank, 0, ms, turn, count, blind)
         elif count:
             self._blind += ms or 1
-            if self._blind > _BLIND_MS:
+            if self._blind >= _BLIND_MS:
                 for at in range(_ITEMS):
                     bank[at] = 0
                 self._count = self._clock = count = 0
                 self.value = None
         if count:
-            # A beat that came at the wrong time still tells of the breath, if its size is about right.
-            if self._series > 2 and (ok or (height | level and abs(height) < 60)):
+            # A beat that came at the wrong time still tells of the breath.
+            if self._series > 2 and (ok or height | level):
                 _push(bank, 2, height + 128 << 3, turn, count, blind)
                 _push(bank, 4, level + 128 << 3, turn, count, blind)
             for _ in range(clock // _STEP_MS - self._clock // _STEP_MS):
@@ -125,13 +125,13 @@ def _push(buffer: object, at: int, value: int, turn: int, count: int, broken: in
     turns = bank[at + _TURNS]
     turns += ((4096 if swing ^ last < 0 else 0) - turns) // count
     bank[at + _TURNS] = turns
-    swing -= last * (1200 - (turns >> 1)) >> 10
+    swing -= last * (1400 - (turns * 5 >> 3)) >> 10
     size = bank[at + _SIZE]
     size += ((swing if swing > 0 else 0 - swing) - size) // count
     bank[at + _SIZE] = size
-    # In 1/20 of the usual size, and clipped so that an odd beat counts for little. The unit added
-    # keeps mere rounding from being magnified into a rhythm.
-    swing = (swing * 20) // (size + 64)
+    # In 1/21 of the usual size, less while that is still being learnt, and clipped so that an odd
+    # beat counts for little. The unit added keeps mere rounding from being magnified into a rhythm.
+    swing = (swing * count * 3) // (size + 64)
     if swing * swing > 1024:
         swing = 32 if swing > 0 else -32
     phase = 0

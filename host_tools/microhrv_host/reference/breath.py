@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 # When the beat came and the interval it ends, both in ms; whether it was accepted; its height and level.
 Beat = tuple[int, int, bool, int, int]
@@ -12,25 +13,35 @@ _SPACING = 1.5  # breaths/min
 _RATES = np.arange(34) * _SPACING
 _REACH = 3  # bins from a peak to its surroundings
 _STEP_MS = 3000
-_BLIND_MS = 8000
+_BLIND_MS = 10_000
 _KEPT = 11 / 16  # of the Fourier sums at each step: a memory of 8 s
 _AVERAGING = 3 / 64
-_CLIP = 1.6
-_NOISE_SCALE = 20**2 * 12**2 / 4096 / 102_400  # times the interval in ms: white noise then reads about 0.7
-# The device needs 0.49 to find a rate and 0.09 to hold it. Rounding can tip either, so these lie outside.
-_SURE = 0.7
-_POSSIBLE = 0.05
+_MEMORY = 7  # beats
+_CLIP = 32 / 21
+_NOISE_SCALE = 21**2 * 12**2 / 4096 / 102_400  # times the interval in ms: white noise then reads about 1
+
+# The device needs 0.5 votes to find a rate and 0.07 to hold it. Rounding can tip any of its choices,
+# so these lie well outside, and a peak with this share of the best one's votes could be the winner.
+_SURE = 0.9
+_POSSIBLE = 0.02
+_RIVAL = 0.55
 
 
 class Estimate(NamedTuple):
-    """The device may give `rate`, in breaths/min, and must if it is `sure`."""
+    """The device may give a rate in any of `spans`, in breaths/min, and must if it is `sure`.
 
-    rate: float | None = None
+    The likeliest span is first. That of a well-formed peak has no width.
+    """
+
+    spans: tuple[tuple[float, float], ...] = ()
     sure: bool = False
 
     def expected(self, given: float | None) -> float | None:
         """What to compare with the device's `given`."""
-        return self.rate if self.sure or given is not None else None
+        if given is None:
+            return self.spans[0][0] if self.sure else None
+        nearest = (min(max(given, low), high) for low, high in self.spans)
+        return min(nearest, key=lambda rate: abs(rate - given), default=None)
 
 
 class _Series:
@@ -48,9 +59,9 @@ class _Series:
         self._mean += swing / 4
         self._last = value
         self._turns += (((swing < 0) != (before < 0)) - self._turns) / count
-        news = swing - before * (75 / 64 - 2 * self._turns)
+        news = swing - before * (1400 / 1024 - 2.5 * self._turns)
         self._size += (abs(news) - self._size) / count
-        scaled = min(max(news / (self._size + self._least_swing), -_CLIP), _CLIP)
+        scaled = min(max(news / (self._size + self._least_swing) * count / _MEMORY, -_CLIP), _CLIP)
         self.sums += scaled * np.exp(2j * np.pi * minutes * _RATES)
 
 
@@ -69,8 +80,10 @@ class _Stretch:
             self.estimate = self._elect(interval)
 
     def _elect(self, interval: float) -> Estimate:
-        votes, shape = np.zeros((2, len(_RATES)))
-        bins = np.arange(_REACH, min(int(20_000 / interval), len(_RATES) - _REACH))
+        # The fewest and the most votes that each bin could get on the device.
+        fewest, most, shape = np.zeros((3, len(_RATES)))
+        bins = np.arange(_REACH, len(_RATES) - _REACH)
+        room = 30_000 / interval - _SPACING - _RATES[bins]  # below half the heart rate
         for series in self.series:
             now = np.abs(series.sums) ** 2 * interval * _NOISE_SCALE
             earlier = series.power
@@ -79,21 +92,26 @@ class _Stretch:
             shape += power + now
             # The device makes one pass from the top, so the bin below is still a step old.
             sides = (earlier[bins - _REACH] + power[bins + _REACH]) / 2
-            prominence = np.clip((power[bins] - sides) / (1 + 2 * sides), 0, 8)
-            votes[bins] += prominence**2 * (6 * now[bins] > power[bins])
-        for at in reversed(range(len(_RATES) // 2)):
-            votes[at] += min(votes[at], votes[2 * at])
-        best = int(votes.argmax())
-        if votes[best] < _POSSIBLE:
-            return Estimate()
-        curve, slope, _ = np.polyfit([-1, 0, 1], shape[best - 1 : best + 2], 2)
-        if -3 * curve <= abs(slope):
-            return Estimate()
-        rate = float(_SPACING * (best - slope / (2 * curve)))
-        if not 4.3 < rate < 46.2:
-            return Estimate()
-        sure = votes[best] > _SURE and 4.6 < rate < 45.9 and abs(slope) < -curve
-        return Estimate(min(max(rate, 5.0), 45.0), bool(sure))
+            votes = np.clip((power[bins] - sides) / (1 + 2 * sides), 0, 8) ** 2
+            fewest[bins] += votes * (4 * now[bins] > power[bins]) * (room > 0.7)
+            most[bins] += votes * (10 * now[bins] > power[bins]) * (room > -0.7)
+        for votes in (fewest, most):
+            for at in reversed(range(len(_RATES) // 2)):
+                votes[at] += min(votes[at], votes[2 * at])
+        enough = max(_POSSIBLE, _RIVAL * fewest.max())
+        peaks = [_peak(shape, at) for at in np.argsort(-most) if most[at] > enough]
+        sure = fewest.max() > _SURE and all(found for _, found in peaks)
+        return Estimate(tuple(span for span, _ in peaks), bool(sure))
+
+
+def _peak(shape: NDArray, at: int) -> tuple[tuple[float, float], bool]:
+    """Where the top of the parabola through three bins may be, and whether the device surely finds it."""
+    below, middle, above = shape[at - 1 : at + 2]
+    bend = 2 * middle - below - above
+    found = bend > middle / 4 and abs(above - below) < 1.4 * bend
+    ends = [(above - below) / (2 * bend)] * 2 if found else [-1, 1]
+    low, high = (float(_SPACING * (at + end)) for end in ends)
+    return (min(max(low, 5), 45), min(max(high, 5), 45)), bool(found and 4.7 < low < 45.8)
 
 
 def breathing_estimates(beats: Iterable[Beat], signal: str) -> list[Estimate]:
@@ -104,7 +122,7 @@ def breathing_estimates(beats: Iterable[Beat], signal: str) -> list[Estimate]:
     previous = last_good = 0
     for time, rr, ok, height, level in beats:
         start = time - rr
-        if stretch and (start if ok else time) - last_good > _BLIND_MS:
+        if stretch and (start if ok else time) - last_good >= _BLIND_MS:
             stretch = None
         if stretch and start > previous:
             stretch.advance(start, interval)
@@ -117,9 +135,9 @@ def breathing_estimates(beats: Iterable[Beat], signal: str) -> list[Estimate]:
             if ok:
                 last_good = time
                 interval += (rr - interval) / 8
-                stretch.count = min(stretch.count + 1, 10)
+                stretch.count = min(stretch.count + 1, _MEMORY)
                 stretch.series[0].add(rr, minutes, stretch.count, linked)
-            if ok or ((height or level) and abs(height) < 60):
+            if ok or height or level:
                 for series, value in zip(stretch.series[1:], (height, level), strict=False):
                     series.add(value, minutes, stretch.count, linked)
             stretch.advance(time, interval)
