@@ -31,7 +31,8 @@ _RIPPLE = const(42)  # of the upstroke that follows: the steepest ripple
 
 _FAINTEST = const(4)  # slope; less is rounding
 _RESTING_MS = const(800)
-_FADE_MS = const(2600)  # no shorter than an interval
+_SLOW_MS = const(1400)
+_FADE_MS = const(2600)  # longer than any interval
 _ALIKE = const(60)  # mismatch
 _LEAD = const(24)  # lean for a stroke whose opposite follows at once
 _TURN = const(18)  # lean against the polarity that changes it
@@ -125,9 +126,11 @@ class PulseDetector:
             if strength > floor:
                 at = (time + _TICK_MS // 2) // _TICK_MS
                 self._cursor = at + 1
+                # So soon, only a peak nearly as steep as the last beat is not its dicrotic wave.
                 if (time - self._time) << 6 < self._period * _SOON:
                     if strength << 6 < min(self._last, self._envelope) * _ECHO:
                         continue
+                # A ripple just before an upstroke is no beat either.
                 ahead = self._period // 28  # 0.7 periods, in ticks
                 wave.peak(at + 1, at + (ahead if ahead < _AHEAD else _AHEAD), self._sign, _HIGHEST)
                 if wave.strength * _RIPPLE <= strength << 6:
@@ -173,11 +176,15 @@ class PulseDetector:
 
         # It doubles at most, so that one jolt does not hide the beats after it.
         envelope = self._envelope
-        faded = envelope - envelope * ms // (_FADE_MS + 1)
+        faded = envelope - envelope * ms // _FADE_MS
         self._envelope = faded if strength < faded else strength if strength < 2 * envelope else 2 * envelope
         # Only like waves teach the period, so that dicrotic waves taken for beats cannot halve it.
+        # With no pulse yet it grows, until it hides even the late dicrotic wave of a slow heart.
         alike = trust.mismatch < _ALIKE
-        self._period += (ms - self._period) * 3 >> 3 if alike else (_RESTING_MS - self._period) >> 4
+        if alike:
+            self._period += (ms - self._period) * 3 >> 3
+        else:
+            self._period += ((_RESTING_MS if trust.convinced else _SLOW_MS) - self._period) >> 4
         if alike or not trust.evidence:
             self._vote(last, fall, _LEAD - 2 * _LEAD * (fall_time - start) // ms)
 
