@@ -84,11 +84,11 @@ class _Numbers:
     def __init__(self, block: Block) -> None:
         self.bits_left = block.bits
         self._rest = int.from_bytes(block.payload, "little")
-        self._means = [1024, 512, 512, 16, 8192]
+        self._means = [1024, 128, 128, 16, 8192]
 
     def take(self, series: int) -> int:
         mean = self._means[series]
-        width = (mean // 24).bit_length()
+        width = (mean >> 5).bit_length()
         prefix = self._rest & ((1 << _MOST_ZEROS) - 1)
         zeros = (prefix & -prefix).bit_length() - 1
         value = 0
@@ -111,19 +111,22 @@ class _Numbers:
         return value
 
 
+def _swing(step: int) -> int:
+    return step * (abs(step) + 2)
+
+
 def decode(block: Block) -> list[Item]:
     """The events of a block. Raises ValueError if no device can have written them."""
     numbers = _Numbers(block)
     items: list[Item] = []
-    trusted_ms = height = level = 0
+    trusted_ms = 0
     while numbers.bits_left:
         change = numbers.take(_INTERVALS)
         kind = None if change else numbers.take(_KINDS)
         if change or kind == _DOUBTED:
             trusted_ms += change - (change > 0)
             ms = trusted_ms if change else numbers.value()
-            height = (height >> 1) + numbers.take(_HEIGHTS)
-            level = (level >> 1) + numbers.take(_LEVELS)
+            height, level = _swing(numbers.take(_HEIGHTS)), _swing(numbers.take(_LEVELS))
             if not 0 < ms < 1 << 30 or max(abs(height), abs(level)) > 127:
                 raise ValueError("a beat is out of range")
             items.append(Interval(ms, bool(change), height, level))

@@ -1,7 +1,10 @@
 """The recorder under MicroPython on real littlefs: capacity, wear, full flash and power cuts."""
 
+from pathlib import PurePosixPath
+
 import pytest
 
+from microhrv_host.deployment.files import installed
 from support.log_bench import duration, on_littlefs, read
 from support.log_inputs import pulse_beats
 
@@ -9,24 +12,30 @@ pytestmark = pytest.mark.usefixtures("micropython")
 
 
 def test_five_nights_fit_a_pico_w_and_then_the_oldest_goes():
-    result = on_littlefs("""
+    firmware = {path: len(content) for path, content in installed("pico_w").items()}
+    folders = sorted({str(folder) for path in firmware for folder in PurePosixPath(path).parents[:-1]})
+    result = on_littlefs(f"""
 flash = Flash(848 // 4)
-fill("/flash/firmware", 320 * 1024)
-erases = flash.erases
+for folder in {folders!r}:
+    os.mkdir("/flash/" + folder)
+for path, size in {sorted(firmware.items())!r}:
+    fill("/flash/" + path, size)
+taken, erases = 848 - free() // 1024, flash.erases
 for night in range(5):
     wear(pulse_beats(8 * 3600, night))
-sizes = lambda: {entry[0]: entry[3] for entry in os.ilistdir("/flash/logs")}
-result = {"five": sizes(), "said": list(said), "free": free(), "erases": (flash.erases - erases) // 5}
-wear(pulse_beats(8 * 3600))
-print(json.dumps(dict(result, six=sorted(sizes()), later=said)))
+sizes = lambda: dict((entry[0], entry[3]) for entry in os.ilistdir("/flash/logs"))
+result = dict(five=sizes(), said=list(said), free=free(), erases=(flash.erases - erases) // 5, taken=taken)
+while not said:
+    wear(pulse_beats(8 * 3600))
+print(json.dumps(dict(result, kept=sorted(sizes()), later=said)))
 """)
     night = max(result["five"].values())
     print(f"\na night: {night / 1024:.0f} KiB, {night / 33600:.2f} bytes a beat, {result['erases']} erases")
-    print(f"free after five nights beside 320 KiB of firmware: {result['free'] // 1024} KiB")
+    print(f"free after five nights beside {result['taken']} KiB of firmware: {result['free'] // 1024} KiB")
     assert len(result["five"]) == 5
     assert result["said"] == []
     assert result["erases"] < 200
-    assert result["six"] == [f"0000{number}.mhl" for number in range(2, 7)]
+    assert result["kept"][:5] == [f"0000{number}.mhl" for number in range(2, 7)]
     assert result["later"] == [["log_full", "flash is full: deleted the old recording 00001.mhl"]]
 
 
@@ -103,9 +112,9 @@ fill("/flash/logs/notes.txt", 10)
 wear(pulse_beats(6 * 3600))
 print(json.dumps([{name: data.hex() for name, data in logs().items()}, [code for code, _ in said]]))
 """)
-    assert sorted(files) == ["00003.mhl", "notes.txt"]
-    assert codes == ["log_full"] * 2
-    tail, _ = read(bytes.fromhex(files["00003.mhl"]))
+    assert sorted(files) == ["00002.mhl", "notes.txt"]
+    assert codes == ["log_full"]
+    tail, _ = read(bytes.fromhex(files["00002.mhl"]))
     assert duration(tail) > 600_000
     assert tail == list(pulse_beats(6 * 3600))[-len(tail) :]
 

@@ -1,8 +1,9 @@
 """What goes into the recorder comes out of the reader."""
 
 import io
+import sys
 import tempfile
-from itertools import pairwise
+from itertools import count, pairwise
 from pathlib import Path
 
 import pytest
@@ -16,7 +17,7 @@ from microhrv_host.logblocks import scan
 from microhrv_host.logfile import read_log
 from microhrv_host.runtimes import run_lines
 from support.log_bench import duration, read, record
-from support.log_inputs import Dice, Tap, play, pulse_beats
+from support.log_inputs import Dice, Tap, coarse, play, pulse_beats
 
 SWING = st.integers(-127, 127)
 TIME = st.one_of(st.integers(1, 3000), st.just(1000), st.integers(1, 200_000))
@@ -54,13 +55,20 @@ def test_the_log_holds_exactly_what_the_monitor_got(calls, repeats):
         assert read(only_file(Path(folder))) == (tap.calls, [])
     assert not said
     assert duration(tap.calls) == duration(calls)
-    assert [call for call in tap.calls if call[1:2] == (True,)] == [c for c in calls if c[1:2] == (True,)]
+    trusted = [(c[0], True, coarse(c[2]), coarse(c[3])) for c in calls if c[1:2] == (True,)]
+    assert [call for call in tap.calls if call[1:2] == (True,)] == trusted
+
+
+def test_heights_and_levels_are_rounded_once_and_finely_near_zero():
+    for swing in range(-127, 128):
+        assert coarse(coarse(swing)) == coarse(swing) == -coarse(-swing)
+        assert abs(coarse(swing) - swing) <= abs(swing) ** 0.5 + 1
 
 
 def test_extreme_values_never_overrun_the_buffer_even_with_no_poll(tmp_path):
     calls = [BEAT]
-    for count in range(260):
-        calls += [BEAT] * count + [(1000,), (2**22, True, 127, -127), (1, True, -127, 127)]
+    for run in range(260):
+        calls += [BEAT] * run + [(1000,), (2**22, True, 127, -127), (1, True, -127, 127)]
     tap = Tap()
     recorder = Recorder(tap, defaults(), print, str(tmp_path))
     recorder.poll = lambda: None
@@ -154,22 +162,35 @@ def test_a_write_error_is_said_once_and_later_times_stay_right(tmp_path):
     assert read(only_file(folder))[0] == [*first, (duration(lost),), *last]
 
 
-def test_ctrl_c_in_the_middle_of_a_beat_leaves_a_sound_block(tmp_path):
-    class Interrupting(int):
-        def __sub__(self, _):
-            raise KeyboardInterrupt
+def test_ctrl_c_at_any_line_of_a_beat_leaves_a_sound_log(tmp_path):
+    calls = [*pulse_beats(20), (1000,)]
+    for line in count():
+        recorder = Recorder(Tap(), defaults(), print, str(tmp_path / str(line)))
+        play(recorder, calls)
+        lines = count()
 
-    calls = list(pulse_beats(30))
-    recorder = Recorder(Tap(), defaults(), print, str(tmp_path))
-    play(recorder, calls)
-    with pytest.raises(KeyboardInterrupt):
-        recorder.beat(900, True, 5, Interrupting(7))
-    recorder.flush()
-    assert read(only_file(tmp_path)) == (calls, [])
+        def trace(*_, lines=lines, last=line):
+            if next(lines) == last:
+                raise KeyboardInterrupt
+            return trace
+
+        previous = sys.gettrace()
+        sys.settrace(trace)
+        try:
+            recorder.beat(900, True, 8, -15)
+            break
+        except KeyboardInterrupt:
+            recorder.gap(700)  # as a detector's finish() does
+            recorder.finish()
+        finally:
+            sys.settrace(previous)
+        found = [call for call in read(only_file(tmp_path / str(line)))[0] if len(call) == 4]
+        assert found in (calls[:-1], [*calls[:-1], (900, True, 8, -15)])
+    assert line > 100
 
 
 def test_a_long_recording_goes_on_in_files_that_join(tmp_path):
-    calls = list(pulse_beats(19 * 3600))
+    calls = list(pulse_beats(23 * 3600))
     record(tmp_path, calls)
     first, second = (path.read_bytes() for path in sorted(tmp_path.iterdir()))
     assert read(first + second) == (calls, [])

@@ -2,6 +2,8 @@
 
 import math
 
+from microhrv.beats.swing import from_step, to_step
+
 
 class Tap:
     """Keeps the calls that it gets. Like the monitor's, its quality falls at a gap."""
@@ -44,19 +46,26 @@ class Dice:
         return (self.uniform() + self.uniform() + self.uniform() - 1.5) * 2
 
 
+def coarse(swing):
+    return from_step(to_step(max(-127, min(int(swing), 127))))
+
+
 def pulse_beats(seconds, seed=1, bpm=70):
-    """The calls of a pulse detector on a sleeper with a large breathing swing, who stirs every 10 minutes."""
+    """The calls of a pulse detector on a sleeper with a large breathing swing, who stirs every 10 minutes.
+
+    Heights and levels spread as those of real finger pulses do. The version-1 fixture holds these numbers.
+    """
     dice = Dice(seed)
     now = 0
     while now < seconds * 1000:
         breath = math.sin(now / 640)
         ms = int(60000 / bpm + 45 * breath + 40 * math.sin(now / 7000) + 18 * dice.normal())
-        height = int(22 * breath + 14 * dice.normal())
-        level = int(35 * math.cos(now / 640) + 25 * dice.normal())
+        height = coarse(50 * breath + 40 * dice.normal())
+        level = coarse(50 * math.cos(now / 640) + 35 * dice.normal())
         if now % 600_000 < 590_000:
             yield (ms, True, height, level)
         elif dice.uniform() < 0.5:
-            yield (ms, False, 2 * height, level)
+            yield (ms, False, coarse(2 * height), level)
         else:
             yield (ms,)
         now += ms

@@ -32,10 +32,10 @@ def append(
     bits: int,
     data: bytearray,
 ) -> int:
-    """Add a block to the file of this number, or to a new one for 0. Gives the file that now has it."""
+    """Add a block to the file of this number, or to a new one if it is below 1. Gives the file that now has it."""
     newest = _make_room(folder, say)
     block = _frame(kind, start_ms, bits, data)
-    if not number or number != newest or os.stat(_PATH % (folder, number))[6] >= _LONG:
+    if number < 1 or number != newest or os.stat(_PATH % (folder, number))[6] >= _LONG:
         number = max(number, newest) + 1
         text = "firmware=%s\n" % __version__
         for row in OPTIONS:

@@ -2,6 +2,7 @@
 
 import sys
 
+from microhrv.beats.swing import from_step, to_step
 from microhrv.compat import TYPE_CHECKING, const
 
 if TYPE_CHECKING:
@@ -17,7 +18,7 @@ _HEIGHTS = const(1)
 _LEVELS = const(2)
 _KINDS = const(3)
 _VALUES = const(4)
-_LAST = const(5)  # added to one of the first three: its last value
+_LAST = const(5)  # after their means, the state has the last trusted interval
 
 # The kinds of event other than a trusted beat. The places in the tuples are part of the format.
 _GAP = const(0)
@@ -29,9 +30,9 @@ _COMMANDS = const(("day", "sleep", "tilt", "mark", "retake"))
 _WARNINGS = const(("apnea", "pause", "stress", "faint"))
 
 _GOOD = const(2)  # records.GOOD
-_CAPACITY = const(896)  # bytes: over 4 minutes of pulse beats at 70 bpm
-_MS_A_BIT = const(42)  # a block that fills faster than this is due by its size rather than its age
-_FULL_BITS = const(6800)  # beyond this, a run of seconds and the longest event may not fit
+_CAPACITY = const(768)  # bytes: over 4 minutes of pulse beats at 70 bpm
+_MS_A_BIT = const(50)  # a block that fills faster than this is due by its size rather than its age
+_FULL_BITS = const(5800)  # beyond this, a run of seconds and the longest event may not fit
 _DORMANT_MS = const(120_000)
 _LONGEST_MS = const(21_600_000)  # of a block with nothing worth hurrying for
 
@@ -46,7 +47,7 @@ class Recorder:
     _at: int  # bits used in the block
     _bits: int  # those of whole events, since Ctrl-C may come in the middle of one
     _seconds: int  # gaps of 1000 ms that are not in the block yet
-    _state: "list[int]"  # for each series, 16 times its running mean, below 2^14; then the last values
+    _state: "list[int]"  # for each series, 16 times its running mean, up to 2^14
 
     def __init__(
         self,
@@ -73,21 +74,20 @@ class Recorder:
         if trusted:
             self._release()
             self._event(None, 0)
-            change = ms - self._state[_LAST + _INTERVALS]
+            change = ms - self._state[_LAST]
             self._put(_INTERVALS, change + (change >= 0))  # 0 stands for another kind of event
-            self._state[_LAST + _INTERVALS] = ms
+            self._state[_LAST] = ms
         elif self._unusable_ms < _DORMANT_MS:
             self._event(_DOUBTED, ms)
         else:
             self.gap(ms)
             return
-        state = self._state
-        self._put(_HEIGHTS, height - (state[_LAST + _HEIGHTS] >> 1))
-        self._put(_LEVELS, level - (state[_LAST + _LEVELS] >> 1))
-        state[_LAST + _HEIGHTS] = height
-        state[_LAST + _LEVELS] = level
+        height = to_step(height)
+        level = to_step(level)
+        self._put(_HEIGHTS, height)
+        self._put(_LEVELS, level)
         self._advance(ms)
-        self._monitor.beat(ms, trusted, height, level)
+        self._monitor.beat(ms, trusted, from_step(height), from_step(level))
 
     def gap(self, ms: int) -> None:
         if self._unusable_ms < _DORMANT_MS:
@@ -102,9 +102,9 @@ class Recorder:
         index = _COMMANDS.index(name)
         self._release()
         self._event(_COMMAND, index)
-        self._advance(0)
         if index < 3:
             self._mode = index
+        self._advance(0)
         self._monitor.command(name)
 
     def finish(self) -> None:
@@ -119,7 +119,7 @@ class Recorder:
             self._put(_VALUES, record.second // 3600)
             self._put(_VALUES, record.second % 3600)
             self._put(_VALUES, record.milli)
-            self._bits = self._at
+            self._advance(0)
 
     def poll(self) -> None:
         """Write the block if it is due."""
@@ -127,10 +127,34 @@ class Recorder:
         if self._ms >= (self._due_ms if bits else _LONGEST_MS) or bits * _MS_A_BIT >= self._due_ms:
             self.flush()
 
-    def flush(self) -> None:
+    def flush(self, always: bool = False) -> None:
         """Write what is waiting, unless the recording has held nothing but noise and gaps so far."""
-        if self._file >= 0 or self._ms >= _LONGEST_MS:
-            self._write()
+        if self._file < 0 and self._ms < _LONGEST_MS and not always:
+            return
+        if self._at == self._bits:
+            self._event(None, 0)
+        try:
+            if self._bits:
+                from microhrv.device.log.files import append
+
+                # It runs for a moment every few minutes, so its code is not kept in RAM.
+                del sys.modules["microhrv.device.log.files"], sys.modules["microhrv.device.log"].files
+                self._file = append(
+                    self._folder,
+                    self._file,
+                    self._settings,
+                    self._say,
+                    self._kind,
+                    self._start_ms,
+                    self._bits,
+                    self._data,
+                )
+                self._failed = False
+        except Exception as error:
+            if not self._failed:
+                self._failed = True
+                self._say("log_error", "cannot write the log: %r" % error)
+        self._reset()
 
     def _gap(self, ms: int) -> None:
         if ms == 1000:
@@ -155,33 +179,30 @@ class Recorder:
             self._unusable_ms = 0
         elif self._unusable_ms < _DORMANT_MS:
             self._unusable_ms += ms
+        if self._bits >= _FULL_BITS:
+            self.flush(True)
 
     def _event(self, kind: "int | None", value: int) -> None:
         """Make ready for an event, and begin it if it has a kind."""
-        if self._bits >= _FULL_BITS:
-            self._write()
-        if self._seconds:
-            self._put_seconds()
+        if self._at != self._bits:
+            self.flush(True)  # nothing can follow an event that was cut short
+        seconds = self._seconds
+        if seconds:
+            self._seconds = 0
+            self._event(_SECONDS, seconds)
+            self._bits = self._at
         if kind is not None:
             self._put(_INTERVALS, 0)
             self._put(_KINDS, kind)
             self._put(_VALUES, value)
 
-    def _put_seconds(self) -> None:
-        seconds = self._seconds
-        self._seconds = 0
-        self._put(_INTERVALS, 0)
-        self._put(_KINDS, _SECONDS)
-        self._put(_VALUES, seconds)
-        self._bits = self._at
-
     def _put(self, series: int, value: int) -> None:
         """Add a number in a Rice code whose later steps double. One within +-2^21 allocates nothing."""
         value = 2 * value if value >= 0 else -2 * value - 1
         mean = self._state[series]
-        self._state[series] = mean - (mean >> 4) + (value if value < 1023 else 1023)
+        following = mean - (mean >> 4) + (value if value < 1023 else 1023)
         width = 0
-        while mean >> width >= 24:
+        while mean >> width >= 32:
             width += 1
         start = at = self._at
         while value >> width:
@@ -190,6 +211,7 @@ class Recorder:
             if at - start > 3:
                 width += 1
         self._at = at + 1 + width
+        self._state[series] = following
         value = (2 * value + 1) << (at & 7)
         at >>= 3
         while value:
@@ -197,39 +219,12 @@ class Recorder:
             value >>= 8
             at += 1
 
-    def _write(self) -> None:
-        if self._seconds:
-            self._put_seconds()
-        if not self._bits:
-            return
-        try:
-            from microhrv.device.log.files import append
-
-            # It runs for a moment every few minutes, so its code is not kept in RAM.
-            del sys.modules["microhrv.device.log.files"], sys.modules["microhrv.device.log"].files
-            self._file = append(
-                self._folder,
-                max(self._file, 0),
-                self._settings,
-                self._say,
-                self._kind,
-                self._start_ms,
-                self._bits,
-                self._data,
-            )
-            self._failed = False
-        except Exception as error:
-            if not self._failed:
-                self._failed = True
-                self._say("log_error", "cannot write the log: %r" % error)
-        self._reset()
-
     def _reset(self) -> None:
         """Every block starts afresh, so that it can be read without the ones before it."""
         self._start_ms += self._ms
         self._ms = self._at = self._bits = self._seconds = 0
         self._kind = 1 + self._mode
-        self._state = [1024, 512, 512, 16, 8192, 0, 0, 0]
+        self._state = [1024, 128, 128, 16, 8192, 0]
         # 220 to 280 s, unevenly, so that the stalls of flash writes have no rhythm.
         self._due_ms = 220_000 + self._start_ms * 7919 % 60_013
         for at in range(_CAPACITY):
