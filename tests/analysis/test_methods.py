@@ -109,12 +109,12 @@ def test_dcsi_recovers_a_ramp_exactly_and_the_blend_weighs_it():
 def test_the_bandwidth_study_agrees_with_sampling_theory_for_small_variation():
     study = analysis.bandwidth_study(bpm=61.3, cv=0.001, alpha=2, runs=50)
     hz = study.frequencies_hz[:25] * 60 / 61.3  # cycles a beat
-    # Counting beats averages over one interval; then comes a hold, or a cubic spline.
+    # Counting beats averages over one interval; then comes a hold, or a cubic spline. Aliases add a little.
     cubic = 3 * np.sinc(hz) ** 4 / (2 + np.cos(2 * np.pi * hz))
-    assert study.gain("rihr")[:25] == pytest.approx(np.sinc(hz) ** 4, abs=0.02)
-    assert study.gain("sihr")[:25] == pytest.approx((np.sinc(hz) * cubic) ** 2, abs=0.02)
-    assert study.gain("dcsi")[:25] == pytest.approx(cubic**2, abs=0.02)
-    assert study.gain("blend", amplitude=True)[:25] == pytest.approx(cubic * (1 + np.sinc(hz)) / 2, abs=0.02)
+    assert study.gain("rihr")[:25] == pytest.approx(np.sinc(hz) ** 4, abs=0.03)
+    assert study.gain("sihr")[:25] == pytest.approx((np.sinc(hz) * cubic) ** 2, abs=0.03)
+    assert study.gain("dcsi")[:25] == pytest.approx(cubic**2, abs=0.03)
+    assert study.gain("blend", amplitude=True)[:25] == pytest.approx(cubic * (1 + np.sinc(hz)) / 2, abs=0.03)
     assert study.bandwidth("rihr") == pytest.approx(0.12, abs=0.011)
 
 

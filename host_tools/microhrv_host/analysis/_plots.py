@@ -24,6 +24,7 @@ _METHODS = {
 }
 _ECG_SHOWN_S = 240  # averaging would flatten the R waves, so the rest is left out
 _FIRST_VIEW_S = 60
+_RIDGE_SHOWN_S = 1800  # over longer, the line would cover the picture
 
 
 def _intervals(canvas: Canvas, beats: Beats) -> None:
@@ -104,6 +105,9 @@ def wavelet(name: str, beats: Beats, rsa: Rsa) -> str:
         "The dark ridge is breathing, and 0.25 Hz is 15 breaths a minute. A peak on the lower edge is a"
         " slower wave, which need not be breathing. Blank means too few usable beats."
     )
+    if beats.duration_s > _RIDGE_SHOWN_S:
+        canvas.figure.update_traces(visible="legendonly", selector={"name": "RSA frequency"})
+        words += " Zoom in, and click the legend to draw the RSA frequency."
     return canvas.page(f"RSA by wavelet: {name}", words)
 
 
