@@ -2,21 +2,21 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 from statistics import median
 
 _FLAGS = {"true": 1.0, "1": 1.0, "wahr": 1.0, "vrai": 1.0, "false": 0.0, "0": 0.0, "falsch": 0.0, "faux": 0.0}
-_MISSING = frozenset(
-    ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "--", "inf", "-inf", "ovf")
-)
+_MISSING = frozenset(("", "nan", "-nan", "na", "n/a", "null", "none", "-", "--", "inf", "-inf", "ovf"))
 _NUMBER = re.compile(
     r"([-+]?(?:\d[\d.,]{0,40}|[.,]\d{1,40})(?:e[-+]?\d{1,3})?) ?(?:ms|msec|s|sec|bpm|[mu]?v)?"
 )
 _SPACED_THOUSANDS = re.compile("(?<=\\d)[ '\u2019](?=\\d{3}(?!\\d))")
 _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}(?:[.,]\d{3})+")
-_PLAIN = str.maketrans("\u2212\xa0\u202f\u2009", "-   ")
+_SPREADSHEET_ERROR = re.compile(r"#[\w/]{2,12}[!?]|#n/a|#nv", re.IGNORECASE)
+_ACCOUNTING = re.compile(r"\(([\d.,]+)\)|([\d.,]+)-")
 
 _DATE = r"(?:\d{1,4}[-/. ]{1,2}(?:\d{1,2}|[a-z]{3,9})[-/. ]{1,2}\d{1,4}|[a-z]{3,9}\.? \d{1,2},? \d{4})"
 _CLOCK = re.compile(
@@ -28,15 +28,21 @@ _EPOCH = datetime(1970, 1, 1)
 
 def tidy(cell: str) -> str:
     """Without the spaces and quotes around it, or the = with which spreadsheets keep text."""
-    return cell.translate(_PLAIN).strip().removeprefix("=").strip("\"'").strip()
+    if not cell.isascii():
+        cell = unicodedata.normalize("NFKC", cell).replace("\u2212", "-")
+    return cell.strip().removeprefix("=").strip("\"'").strip()
 
 
 def is_missing(cell: str) -> bool:
-    return tidy(cell).lower() in _MISSING
+    cell = tidy(cell)
+    return cell.lower() in _MISSING or bool(_SPREADSHEET_ERROR.fullmatch(cell))
 
 
 def _digits(cell: str) -> str | None:
-    match = _NUMBER.fullmatch(_SPACED_THOUSANDS.sub("", tidy(cell).lower()))
+    cell = _SPACED_THOUSANDS.sub("", tidy(cell).lower().strip("[]"))
+    if negative := _ACCOUNTING.fullmatch(cell):
+        cell = "-" + (negative[1] or negative[2])
+    match = _NUMBER.fullmatch(cell)
     return match[1] if match else None
 
 
@@ -71,25 +77,29 @@ class Numbers:
         found = [digits for digits in map(_digits, sample) if digits]
         bare = [abs(float(digits)) for digits in found if digits.lstrip("+-").isdigit()]
         marked = [digits for digits in found if not digits.lstrip("+-").isdigit()]
+        self._typical = median(bare or [0])
         # Beside 987, 1,023 is a thousand and more. Beside 1 or 0,987, it is a fraction.
-        self._grouped = (
-            bool(bare)
-            and median(bare) >= 100
-            and all(map(_GROUPED.fullmatch, marked))
-            and (not marked or any(digits.lstrip("+-")[1] in ".," for digits in marked))
+        self._grouped = all(map(_GROUPED.fullmatch, marked)) and any(
+            re.fullmatch(r"\D?\d+(([.,])\d+)(\2\d+)+", digits)
+            or (self._typical >= 100 and re.fullmatch(r"\D?\d[.,]\d+", digits))
+            for digits in marked
         )
+        self._unsettled = not marked and self._typical >= 100
         self.decimal_comma = not self._grouped and any(re.search(r",\d*$", digits) for digits in marked)
 
     def one(self, cell: str) -> float:
-        if not self._grouped and "_" not in cell:
+        if not (self._grouped or self._unsettled) and "_" not in cell:
             with suppress(ValueError):
                 return float(cell)
-        return number(cell, self._grouped)
+        value = number(cell, self._grouped)
+        if self._unsettled and abs(value) < self._typical / 30:
+            return number(cell, grouped=True)
+        return value
 
     def many(self, cells: list[str]) -> list[float]:
         """The quick way. Raises ValueError unless every cell is plain."""
         joined = "\n".join(cells)
-        if "_" in joined or (self._grouped and "." in joined):
+        if "_" in joined or ((self._grouped or self._unsettled) and "." in joined):
             raise ValueError
         return list(map(float, joined.replace(",", ".").split("\n") if self.decimal_comma else cells))
 

@@ -13,6 +13,7 @@ from microhrv_host.recording import Recording
 
 _USUAL_MS = (240, 3000)
 _USUAL_BPM = (25, 240)
+_SPREADSHEET_DAYS = (32874, 73051)  # the years 1990 to 2099, as a spreadsheet counts them
 _UNLABELLED_RATES = (20, 2000)  # only one of s, ms, us and ns can put a rate in this range
 _STATED_RATE = re.compile(
     r"(?:\brate(?=[=])|\bfs|sampl\w* ?_?(?:rate|freq\w*))[ _]?(?:[\[(]?hz[\])]?)?"
@@ -48,10 +49,7 @@ class _Reader:
         self._notes = request.notes
         self._preamble = "\n".join(line[:200] for line in table.preamble)
         clocks = self._clocks()
-        usable = [column.at for column in table.columns if self._may_hold_values(column, clocks)]
-        if not usable and request.column is None:
-            usable = [column.at for column in clocks[:1] if len(clocks) == 1 or column.is_number]
-            usable = usable or [column.at for column in table.columns if column.is_number]
+        usable = self._candidates(clocks)
         at = usable[0] if self._is_lone(usable) else names.choose(table.names, usable, request)
         self._column, self._name = table.columns[at], table.names[at]
         if not self._column.values:
@@ -74,24 +72,32 @@ class _Reader:
         rising = [
             column
             for column in table.columns
-            if (column.is_clock or column.is_number) and column.full and column.rises
+            if (column.is_clock or column.is_number) and column.full and column.advances
         ]
         named = [
             column
             for column in rising
             if column.is_clock or (name := table.names[column.at]).role in ("time", "beat") or name.only_unit
         ]
-        return named or [column for column in rising if table.names[column.at].role is None]
+        return named or [column for column in rising if table.names[column.at].role is None and column.rises]
 
-    def _may_hold_values(self, column: Column, clocks: list[Column]) -> bool:
-        role = self._table.names[column.at].role
-        if not column.is_number or role in ("time", "index", "ok", "blocker"):
-            return False
-        if role in ("rr", "ppg", "ecg"):
-            return True
-        if role == "beat":
-            return not column.counts
-        return column not in clocks and not column.rises and any(column.steps or [True])
+    def _candidates(self, clocks: list[Column]) -> list[int]:
+        """The columns that may be the recording: the first of these kinds that the table has."""
+        varying, flat, times = [], [], []
+        for column, name in zip(self._table.columns, self._table.names, strict=True):
+            if name.role in ("rr", "ppg", "ecg") or (
+                name.role == "beat" and column.is_number and not column.counts
+            ):
+                varying.append(column.at)
+            elif column in clocks:
+                # When a phone received something is not when the heart beat.
+                times += [] if "phone" in name.words else [column.at]
+            elif column.is_number and name.role in (None, "hr", "other") and not column.rises:
+                if any(column.steps):
+                    varying.append(column.at)
+                elif not clocks or column.values[:1] != [1]:  # a column of ones labels the times beside it
+                    flat.append(column.at)
+        return varying or flat or times or [column.at for column in self._table.columns if column.is_number]
 
     def recording(self) -> Recording:
         if self._table.description and len(self._table.columns) > 1:
@@ -114,13 +120,13 @@ class _Reader:
 
     def _holds_beat_times(self) -> bool:
         column = self._column
-        if self._name.role == "rr" or not column.rises:
+        if self._name.role == "rr" or self._request.unit == "bpm" or not column.rises:
             return False
         if column.is_clock or self._name.role in ("beat", "time"):
             return True
         # A few intervals may happen to rise too, but not by a beat's length each time.
-        return len(column.steps) > 1 and (
-            not _interval_unit(column.values) or _typical(column.steps) > column.values[-1] / 4
+        return sum(step > 0 for step in column.steps) > max(0.8 * len(column.steps), 1) and (
+            not _interval_unit(column.values) or _typical(column.steps) > column.values[-1] / 5
         )
 
     def _holds_waveform(self) -> bool:
@@ -149,6 +155,11 @@ class _Reader:
             return [1.0 if column.is_clock else names.SECONDS[unit or ""]]
         if unit == "samples" or column.counts:
             return []
+        if (
+            all(_within(value, _SPREADSHEET_DAYS) for value in column.values)
+            and max(column.values) - min(column.values) < 2
+        ):
+            return [86400.0]
         return [names.SECONDS[unit] for unit in ("s", "ms", "us", "ns")]
 
     def _note_clock(self, column: Column) -> None:

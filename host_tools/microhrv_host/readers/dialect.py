@@ -84,6 +84,9 @@ def _words(line: str) -> list[str]:
 
 def _is_spaced(line: str) -> bool:
     words = _words(line)
+    first, comma, rest = line.strip().partition(",")
+    if comma and cells.is_clock(first) and " " not in rest:
+        return False
     if re.fullmatch(r"-?[1-9]\s\d{3}([.,]\d+)?", line.strip()) and not line.isascii():
         return False
     readable = [word for word in words if cells.is_number(word) or cells.is_clock(word)]

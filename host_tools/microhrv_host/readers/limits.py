@@ -6,7 +6,7 @@ DAYS = 60
 FILE_BYTES = 16 << 30
 LINE_CHARACTERS = 1 << 20
 IDLE_LINES = 200_000  # blank, comment and skipped lines, when nine lines in ten are such
-# Real recordings shrink about tenfold. The ratio is checked once this much has been unpacked.
-GZIP_RATIO = 400
-GZIP_FREE_BYTES = 8 << 20
+# Real recordings shrink about tenfold. Beyond each size unpacked, the ratio beside it is the limit.
+GZIP_RATIOS = ((8 << 20, 400), (256 << 20, 50))
+GZIP_IDLE_BYTES = 1 << 18
 ANNOTATION_BYTES = 16 << 20  # wfdb holds an annotation file in memory

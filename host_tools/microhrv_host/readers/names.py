@@ -62,10 +62,10 @@ def parse(text: str) -> Name:
     words = _words(outside)
     unit = _unit(_words(inside))
     role = _match(_ROLES, words)
-    if unit is None and role is None:
+    if role is None:
         for cut in range(len(parts := words.split())):
-            if unit := _unit(" ".join(parts[cut:])):
-                words = " ".join(parts[:cut]).removesuffix(" in")
+            if suffix := _unit(" ".join(parts[cut:])):
+                words, unit = " ".join(parts[:cut]).removesuffix(" in"), unit or suffix
                 break
         else:
             if joined := re.fullmatch("(rr|ibi|time|timestamp)(ms)", words):

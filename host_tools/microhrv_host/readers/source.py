@@ -1,12 +1,14 @@
 """The bytes of a file or of standard input, unpacked and within limits."""
 
 import gzip
+import io
 import sys
 import tempfile
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from types import SimpleNamespace
 
 from microhrv_host.errors import UserError
 from microhrv_host.readers import limits
@@ -24,11 +26,10 @@ class _Stream:
         self.head = b""
         while len(self.head) < _HEAD and (more := read(_BLOCK)):
             self.head += more
-        self._unread = self.head
+        self._unread = io.BytesIO(self.head)
 
     def read(self, size: int = _BLOCK) -> bytes:
-        data, self._unread = self._unread[:size], self._unread[size:]
-        data = data or self._read(size)
+        data = self._unread.read(size) or self._read(size)
         self.count += len(data)
         if self.count > limits.FILE_BYTES:
             raise UserError(f"it is larger than the limit of {limits.FILE_BYTES >> 30} GiB")
@@ -64,17 +65,28 @@ class Source(_Stream):
 
 
 def _unpacker(raw: _Stream) -> Callable[[int], bytes]:
-    packed = gzip.GzipFile(fileobj=raw, mode="rb")  # type: ignore[call-overload]
+    fruitful = 0  # how much had been read when the last data came out
+
+    def read_packed(size: int) -> bytes:
+        # Python's gzip would pass over padding and empty members for ever.
+        if raw.count - fruitful > limits.GZIP_IDLE_BYTES:
+            raise UserError("the gzip data goes on without holding anything")
+        return raw.read(size)
+
+    packed = gzip.GzipFile(fileobj=SimpleNamespace(read=read_packed), mode="rb")
 
     def read(size: int) -> bytes:
+        nonlocal fruitful
+        fruitful = raw.count
         try:
             data = packed.read(size)
         except (EOFError, zlib.error, gzip.BadGzipFile) as error:
             raise UserError(f"the gzip data is damaged or cut short ({error})") from None
-        if packed.tell() > max(limits.GZIP_FREE_BYTES, raw.count * limits.GZIP_RATIO):
-            raise UserError(
-                f"the gzip data grows more than the limit of {limits.GZIP_RATIO} times, as no recording does"
-            )
+        for beyond, ratio in limits.GZIP_RATIOS:
+            if packed.tell() > max(beyond, raw.count * ratio):
+                raise UserError(
+                    f"the gzip data grows over the limit of {ratio} times; if it is a recording, unpack it"
+                )
         return data
 
     return read

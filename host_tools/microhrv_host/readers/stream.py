@@ -13,6 +13,10 @@ from microhrv_host.recording import Command, Event, Gap, Interval, Record, Recor
 _LATEST_MS = 1 << 40
 _LATE_START_MS = 60_000  # a capture that has nothing earlier began after the device did
 _MOST_COMMANDS = 64
+# Tools that have handled the lines may write 980 as 980.0.
+_DECODER = json.JSONDecoder(
+    parse_float=lambda text: int(number) if (number := float(text)).is_integer() else number
+)
 
 
 class _Beat(NamedTuple):
@@ -46,7 +50,7 @@ def _record(line: str) -> Record | None:
     """The record that ends this line. A prompt or half of an earlier record may stand before it."""
     start = line.rfind("{")
     try:
-        record = json.JSONDecoder().raw_decode(line, start)[0] if start >= 0 else None
+        record = _DECODER.raw_decode(line, start)[0] if start >= 0 else None
     except (ValueError, RecursionError):
         return None
     if record and isinstance(record.get("type"), str) and _is_whole(record.get("t"), 0):

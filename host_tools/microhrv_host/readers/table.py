@@ -17,10 +17,12 @@ from microhrv_host.readers.text import Text
 # The numbers of some lines, and the values of each chosen column in them.
 Rows = tuple[Sequence[int], list[list[float]]]
 
-_COMMENT = re.compile(r"""\s*"?(#(?![nN]/[aA])|//|%)""")
-_TRAILING_COMMENT = re.compile(r"\s(#(?![nN]/[aA])|//).*")
+_COMMENT = re.compile(r"""\s*"?(#(?!N/A|NV\b|[A-Z/0]+[!?])|//|%)""")
+_TRAILING_COMMENT = re.compile(r"\s(#(?!N/A|NV\b|[A-Z/0]+[!?])|//).*")
 _BLANK = re.compile(r'[\s,;|"]*')
+_LOST = '""'  # how pandas writes a missing value of a lone column
 _MAX_COLUMNS = 512
+_HUGE = 1e30
 _SAMPLED_ROWS = 400
 _LEAST_IN_A_ROW = 5
 
@@ -60,7 +62,7 @@ class Column:
 
     @cached_property
     def values(self) -> list[float]:
-        return [value for value in self.aligned if abs(value) < 1e30]
+        return [value for value in self.aligned if abs(value) < _HUGE]
 
     @cached_property
     def steps(self) -> list[float]:
@@ -69,7 +71,16 @@ class Column:
     @property
     def rises(self) -> bool:
         """Like a clock: it moves on, and hardly ever back."""
-        return sum(step > 0 for step in self.steps) > 20 * sum(step < 0 for step in self.steps)
+        forward = sum(step > 0 for step in self.steps)
+        return forward > 20 * sum(step < 0 for step in self.steps) and forward >= min(3, len(self.steps))
+
+    @property
+    def advances(self) -> bool:
+        """Rises in the long run, as stamps do that jitter by more than their spacing."""
+        strides = [after - before for before, after in pairwise(self.values[::16])]
+        return self.rises or sum(stride > 0 for stride in strides) > 10 * sum(
+            stride < 0 for stride in strides
+        )
 
     @property
     def counts(self) -> bool:
@@ -96,10 +107,14 @@ class Table:
         header_lines, header = self._find_header(head, rows, data)
         data = [row for row in data if row[0] > max(header_lines, default=0)]
         self._first = data[0][0]
-        # Rows with no value, above the first that has one, are missing samples and take time.
-        while self._first > max(header_lines, default=start - 1) + 1 and self._is_hole(
-            text.head[self._first - 2]
-        ):
+        # Rows above the first whole one may lack a value, and still be part of the recording.
+        for number, row in reversed([entry for entry in rows if entry[0] < self._first]):
+            if number in header_lines or not (
+                all(map(cells.is_missing, row)) or (header_lines and any(map(_is_value, row)))
+            ):
+                break
+            self._first = number
+        while self._first > start and text.head[self._first - 2].strip() == _LOST:
             self._first -= 1
         self.preamble = [line for number, line in head if number < self._first and number not in header_lines]
         for number, line in lines:
@@ -122,9 +137,6 @@ class Table:
         while len(row) > 1 and not row[-1].strip():
             row.pop()
         return row or [""]
-
-    def _is_hole(self, line: str) -> bool:
-        return bool(line.strip(" \t,;|")) and all(map(cells.is_missing, self._split(line)))
 
     @staticmethod
     def _common_shape(rows: list[tuple[int, list[str]]]) -> list[bool]:
@@ -187,7 +199,11 @@ class Table:
             if entry in above and entry[0] < data[0][0] and len(entry[1]) == self._width
         ]
         if self._width == 1:
-            plain = [(number, row) for number, row in plain if len(row[0].split()) <= 2]
+            plain = [
+                (number, row)
+                for number, row in plain
+                if len(row[0].split()) <= 2 and not cells.is_missing(row[0])
+            ]
         if not (known or plain):
             return [], [""] * self._width
         number, header = (known or plain)[-1]
@@ -215,6 +231,8 @@ class Table:
             try:
                 parts = self._plain_columns(lines, chosen)
                 rows = numbers, [parser.many(part) for parser, part in zip(parsers, parts, strict=True)]
+                if not all(sum(map(abs, part)) < _HUGE for part in rows[1][1:]):
+                    raise ValueError
             except ValueError:
                 rows = self._careful_rows(numbers, lines, chosen, parsers, holes)
             yield rows
@@ -243,8 +261,7 @@ class Table:
         kept: list[int] = []
         rows: list[list[float]] = []
         for number, line in zip(numbers, lines, strict=True):
-            # pandas writes a missing value of a lone column as "".
-            lost = holes and self._width == 1 and line.strip() == '""'
+            lost = holes and self._width == 1 and line.strip() == _LOST
             if not lost and (_BLANK.fullmatch(line) or _COMMENT.match(line)):
                 self._notes.pass_over(number)
                 continue
@@ -258,7 +275,7 @@ class Table:
                 continue
             if len(row) > self._width and any(map(_is_value, row[self._width :])):
                 self._notes.skip(number, "too many values", line)
-            elif not math.isfinite(sum(values[1:])) or (
+            elif not sum(map(abs, values[1:])) < _HUGE or (
                 len(row) <= chosen[0].at and not self._is_whole(line)
             ):
                 self._notes.skip(number, "too few values", line)

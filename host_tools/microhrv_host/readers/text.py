@@ -32,7 +32,7 @@ _CONTAINERS = {
     b"\x1f\x8b": "gzip inside gzip; unpack it once",
 }
 _CONTROL = re.compile(r"[\x01-\x08\x0e-\x19\x1c-\x1f]")
-_LINE_END = re.compile("\r\r\n|\r\n?|[\x85\u2028\u2029]")
+_LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\x85", "\u2028", "\u2029")
 # Byte-order marks of joined files, a terminal's colours, DOS's end mark, and the zeros left by a power cut.
 _INVISIBLE = re.compile("[\0\x1a\ufeff\u200b\u200e\u200f]+|\x1b\\[[0-9;]{0,20}[A-Za-z]")
 
@@ -108,17 +108,29 @@ def _decoded(blocks: Iterator[bytes], encoding: str) -> Iterator[str]:
         raise UserError(f"the text is not {encoding} ({error}); check --encoding") from None
 
 
+def _with_newlines(text: str) -> str:
+    for end in _LINE_ENDS:
+        if end[0] in text:
+            text = text.replace(end, "\n")
+    return text
+
+
+def _visible(text: str) -> str:
+    plain = text.isascii() and not any(mark in text for mark in "\0\x1a\x1b")
+    return text if plain else _INVISIBLE.sub("", text)
+
+
 def _batches(pieces: Iterator[str]) -> Iterator[Batch]:
     number, unfinished = 1, ""
     for piece in pieces:
         text = unfinished + piece
         # A carriage return at the end may be half of a line end.
         returns = min(len(text) - len(text.rstrip("\r")), 2)
-        whole, _, unfinished = _LINE_END.sub("\n", text[: len(text) - returns]).rpartition("\n")
+        whole, _, unfinished = _with_newlines(text[: len(text) - returns]).rpartition("\n")
         ended = len(unfinished) + returns < len(text)
         unfinished += "\r" * returns
         if ended:
-            lines = _INVISIBLE.sub("", whole).split("\n")
+            lines = _visible(whole).split("\n")
             yield number, lines
             number += len(lines)
         if len(unfinished) > limits.LINE_CHARACTERS:
@@ -126,4 +138,4 @@ def _batches(pieces: Iterator[str]) -> Iterator[Batch]:
                 f"line {number} is longer than the limit of {limits.LINE_CHARACTERS:,} characters"
             )
     if unfinished:
-        yield number, [_INVISIBLE.sub("", unfinished.rstrip("\r"))]
+        yield number, [_visible(unfinished.rstrip("\r"))]

@@ -1,14 +1,14 @@
 """A waveform's time stamps: its rate, its holes, and the drift of its clock."""
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from operator import sub
 from statistics import median
 
 from microhrv_host.readers.request import Notes
 from microhrv_host.waveform import Chunk
 
-_PIECE_S = 10
+_PIECE_S = 10  # and as much again is looked at, to see whether late samples catch up
 _LOOK_S = 3  # longer than the coarsest stamps and the usual delays of delivery
 _BACK_S = 1
 _LEAST_HOLE_S = 0.06  # among jittery stamps; even ones show a single lost sample
@@ -16,19 +16,26 @@ _LEAST_HOLE_S = 0.06  # among jittery stamps; even ones show a single lost sampl
 
 def mean_step(times: Sequence[float]) -> float | None:
     """The time from one sample to the next, holes left out. Stamps may be coarse, or shared by a packet."""
-    steps = [after - before for before, after in pairwise(_despiked(times))]
+    times = _despiked(times)
+    steps = [after - before for before, after in pairwise(times)]
     moves = sorted(step for step in steps if step > 0)
     if not moves:
         return None
     usual = median(moves)
     even = sum(abs(step - usual) < 0.3 * usual for step in steps) > 0.9 * len(steps)
     longest = 1.5 * usual if even else 3 * moves[len(moves) * 95 // 100 - (len(moves) > 1)]
-    if not even:
-        # Samples that share the first or the last stamp were taken over a time that is not known.
-        ticks = [at for at, step in enumerate(steps) if step > 0]
-        steps = steps[ticks[0] + 1 : ticks[-1] + 1] or steps
-    kept = [step for step in steps if abs(step) <= longest]
-    return sum(kept) / len(kept) if sum(kept) > 0 else None
+    if even:
+        steps = [step for step in steps if usual / 2 < step <= longest]
+        return sum(steps) / len(steps)
+    # Stretches with no hole, each from one change of the stamp to another.
+    holes = [0, *accumulate(abs(step) > longest for step in steps)]
+    ticks = [at for at, step in enumerate(steps, 1) if step > 0]
+    for apart in (len(ticks) // 4, len(ticks) // 16, 1):
+        pairs = zip(ticks, ticks[max(apart, 1) :], strict=False)
+        slopes = [(times[b] - times[a]) / (b - a) for a, b in pairs if holes[a] == holes[b]]
+        if len(slopes) > len(ticks) / 8 and median(slopes) > 0:
+            return median(slopes)
+    return usual
 
 
 def tidy_rate(rate: float) -> float:
@@ -37,10 +44,11 @@ def tidy_rate(rate: float) -> float:
 
 
 def _despiked(times: Sequence[float]) -> list[float]:
-    """The median of three leaves rising stamps as they are, and mends a single wild one."""
+    """A stamp that is far out of line with both its neighbours goes between them."""
     times = list(times)
     if times != sorted(times) and len(times) > 2:
-        times[1:-1] = [sorted(three)[1] for three in zip(times, times[1:], times[2:], strict=False)]
+        threes = zip(times, times[1:], times[2:], strict=False)
+        times[1:-1] = [(a + c) / 2 if abs(2 * b - a - c) > 20 * abs(c - a) else b for a, b, c in threes]
     return times
 
 
@@ -54,12 +62,12 @@ def evened(batches: Iterable[tuple[list[float], list[float]]], rate: float, note
         times = _despiked(times + more_times)
         values += more_values
         at = 0
-        while len(times) - at > piece + look:
-            at += yield from track.take(times[at : at + piece + look], values[at : at + piece])
+        while len(times) - at > 2 * piece:
+            at += yield from track.take(times[at : at + 2 * piece], values[at : at + piece])
         del times[:at], values[:at]
     at = 0
     while at < len(times):
-        at += yield from track.take(times[at : at + piece + look], values[at : at + piece])
+        at += yield from track.take(times[at : at + 2 * piece], values[at : at + piece])
     if track.setbacks:
         notes.remark(
             f"the time stamps go back in {track.setbacks:,} places; the samples carry on after a break"
@@ -92,11 +100,7 @@ class _Track:
         least = max(0.75 * jitter, _LEAST_HOLE_S * rate) if jitter > 0.5 else 0.75
         breaks = [at for at, step in enumerate(steps, 1) if step > least or step < -_BACK_S * rate - jitter]
         # What the lag should be: it moves on at each hole.
-        level = (
-            min(lags[: min([look, *(at for at in breaks if lags[at] < lags[at - 1])])])
-            if self._due is None
-            else 0
-        )
+        level = min(lags[: min(look, _next_setback(lags, breaks, 0))]) if self._due is None else 0
         start = 0
         for at in breaks:
             if at > len(values):
@@ -106,7 +110,9 @@ class _Track:
             if lags[at] < lags[at - 1]:
                 self.setbacks += 1
                 missing, shift = 1, rise
-            elif rise > least and min(lags[at : at + look]) - before > least:
+            elif rise > least and min(lags[at : _next_setback(lags, breaks, at)]) - before > max(
+                least, rise / 2
+            ):
                 missing = shift = round(rise)
             else:
                 continue
@@ -128,6 +134,10 @@ class _Track:
         yield rest
         self._due = due + (len(values) + level) / rate
         return len(values)
+
+
+def _next_setback(lags: list[float], breaks: list[int], after: int) -> int:
+    return next((at for at in breaks if at > after and lags[at] < lags[at - 1]), len(lags))
 
 
 def _jitter(steps: list[float]) -> float:
