@@ -2,6 +2,7 @@
 
 from microhrv.beats.gate import ACCEPT, HOLD, Gate
 from microhrv.beats.quality import Quality
+from microhrv.beats.swing import from_step, to_step
 from microhrv.compat import TYPE_CHECKING, const
 from microhrv.indices.breath import Breathing
 from microhrv.indices.cvrr import Cvrr
@@ -77,7 +78,8 @@ class Monitor:
             ms -= _GAP_STEP_MS
         self._advance(ms)
         self._quality.on_gap(ms)
-        self._show_quality()
+        if self.quality != self._quality.state:
+            self._show_quality()
         self._break_chain(ms)
         self._breathing.gap(ms)
         self._alerts.on_gap(self.second, self.milli)
@@ -136,16 +138,20 @@ class Monitor:
         self._advance(rr)
         self._beats += 1
         self._quality.on_beat(rr, trusted, ok)
-        self._show_quality()
-        self._breathing.add(rr, ok, height, level)
+        if self.quality != self._quality.state:
+            self._show_quality()
         beat = self.last_beat
         beat.rr = rr
         beat.ok = ok
         beat.linked = ok and self._linked
         beat.quality = self.quality
         if self._shaped:
-            beat.height = height
-            beat.level = level
+            # Rounded as the log rounds them, so that results are the same with and without one.
+            beat.height = height = from_step(to_step(height))
+            beat.level = level = from_step(to_step(level))
+        else:
+            height = level = 0
+        self._breathing.add(rr, ok, height, level)
         beat.hr = beat.nep = beat.cvrr = beat.rsap = beat.nep_hz = beat.breath = None
         beat.state = beat.stressed = beat.hr_ratio = beat.cvrr_ratio = beat.nep_ratio = None
         if ok:
@@ -165,11 +171,11 @@ class Monitor:
         self._usable_s += usable // 1000
         self._usable_ms = usable % 1000
         self._nep.add(rr, linked)
+        beat.hr = heart_rate(rr)
         self._nep_frequency.add(rr, linked)
         self._cvrr.add(rr)
         self._rsap.add(rr, linked)
         self._windows.add(rr)
-        beat.hr = heart_rate(rr)
         if self.quality == GOOD:
             beat.nep = self._nep.value
             beat.nep_hz = self._nep_frequency.value
@@ -195,10 +201,9 @@ class Monitor:
         self.milli = milli % 1000
 
     def _show_quality(self) -> None:
-        if self.quality != self._quality.state:
-            self.quality = self._quality.state
-            self._signal.quality = QUALITY_NAMES[self.quality]
-            self._emit(self._signal)
+        self.quality = self._quality.state
+        self._signal.quality = QUALITY_NAMES[self.quality]
+        self._emit(self._signal)
 
     def _on_window(self, window: Window) -> None:
         self._listener(window)

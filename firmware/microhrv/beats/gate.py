@@ -66,7 +66,8 @@ class Gate:
             change = ((rr - last) << 8) // last
             tolerance = self._tolerance()
             # Clipped, so that artefacts teach little and a wearer who starts to breathe deeply still does.
-            self._swing += (min(abs(change), tolerance) * 16 - self._swing) >> 4
+            size = change if change > 0 else -change
+            self._swing += ((size if size < tolerance else tolerance) * 16 - self._swing) >> 4
             if not self._stray and -_SUDDEN_DROP <= change <= tolerance:
                 return self._accept(rr)
         self._held = rr
@@ -101,7 +102,9 @@ class Gate:
         return REJECT
 
     def _tolerance(self) -> int:
-        return max(_NARROWEST, min(self._swing * _SWING_GAIN >> 4, _WIDEST))
+        # Written out: calls to min and max are slow, and this runs on every beat.
+        wanted = self._swing * _SWING_GAIN >> 4
+        return _NARROWEST if wanted < _NARROWEST else wanted if wanted < _WIDEST else _WIDEST
 
     def _accept(self, rr: int) -> int:
         self._last = rr
