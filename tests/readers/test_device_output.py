@@ -83,3 +83,21 @@ def test_a_log_is_passed_on_unchanged(tmp_path):
         log = logfile.read_log(stream)
         assert result.events == list(log.events)
     assert (result.recording.settings, result.recording.warnings) == (log.settings, log.warnings)
+
+
+def test_a_capture_keeps_the_devices_signal_mode_and_breathing(tmp_path):
+    start = [
+        '{"type":"status","t":0,"code":"started"}',
+        '{"type":"device","t":0,"mode":"sleep","signal":"ecg"}',
+    ]
+    beat = '{"type":"beat","t":%d,"rr":800,"ok":true,"height":-12,"level":5}'
+    result = opened(tmp_path, lines([*start, beat % 800, *start, beat % 2000]))
+    assert (result.kind, result.recording.settings["mode"]) == (("ecg", None), "sleep")
+    assert result.events == [Interval(800, True, -12, 5), Gap(0), Gap(1200), Interval(800, True, -12, 5)]
+
+
+@pytest.mark.parametrize("signal", ["rr", "ppg", "ecg"])
+def test_simulated_files_open_with_no_options(tmp_path, cli, signal):
+    result = opened(tmp_path, cli("simulate", "--signal", signal, "--seconds", 20)[1])
+    assert result.kind[0] == signal
+    assert len(result.samples) == 20 * result.kind[1] if result.samples else sum(result.intervals) > 18000

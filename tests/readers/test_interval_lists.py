@@ -40,6 +40,8 @@ AS_SAVED = {
     "no last line end": CLEAN.strip(),
     "zeros after a power cut": CLEAN + "\0" * 3000,
     "titles": "Heart rate variability export\nSubject 12, age 34\n2024-03-01\n\nRR\n" + CLEAN,
+    "the rate of the ECG": "Sampling rate: 1000 Hz\n" + CLEAN,
+    "labelled": lines(f"IBI: {rr}" for rr in RR),
     "a year as the title": "2024\nRR interval (ms)\n" + CLEAN,
     "comments and blanks": "# one\n\n"
     + lines(f"{rr}  # note\n" if at % 9 == 0 else rr for at, rr in enumerate(RR)),
@@ -120,6 +122,10 @@ def test_line_numbers_hold_across_blocks(tmp_path):
 
 def test_marks_that_first_appear_late_are_read_by_their_size(tmp_path):
     assert opened(tmp_path, "800\n" * 9000 + "1,023\n812.125\n").intervals[-2:] == [1023, 812]
+
+
+def test_a_change_of_unit_is_pointed_out(tmp_path):
+    assert "does the unit change" in opened(tmp_path, CLEAN + "0.8\n" * 20).notes
 
 
 def test_equal_fractions_stay_equal(tmp_path):

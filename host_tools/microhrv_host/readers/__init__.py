@@ -46,7 +46,8 @@ def open_recording(
         with ExitStack() as cleanup:
             recording = _recognise(path, request, cleanup)
             events = Spool(recording.events, recording.rate, seconds)
-        if not (events.beats or events.samples or events.cut_short):
+        # The device's own account of a night without a pulse is still a recording.
+        if not (events.beats or events.samples or events.cut_short or (recording.settings and events.ms)):
             raise UserError("it holds no samples" if recording.rate else "it holds no intervals")
     except UserError as error:
         raise UserError(f"{name if path == '-' else path}: {error}") from error
@@ -95,8 +96,5 @@ def _log(source: Source, request: Request) -> Recording:
         request.notes.remark(message.removeprefix("it: "))
 
     log = logfile.read_log(cast("IO[bytes]", source), "it", remark)
-    if request.signal not in (None, "rr", log.signal):
-        raise UserError(f"this is a log of {log.signal} beats; leave out --signal {request.signal}")
-    request.notes.detected.append(f"a device log of {log.signal} beats")
-    request.unused("rate", "column", "unit")
+    request.expect_beats("a device log", log.signal)
     return log

@@ -34,6 +34,21 @@ class _Clock:
 
     def __init__(self) -> None:
         self._owed = 0.0
+        self._odd_in_a_row = 0
+
+    def checked(self, row: Row, notes: Notes) -> Interval | Gap:
+        if not 0.5 <= row.ms <= _LONGEST_MS:
+            notes.skip(
+                row.line, "no interval" if math.isnan(row.ms) else f"an interval cannot be {row.ms:g} ms"
+            )
+            # The beats on either side of it may not be neighbours.
+            return Gap(0)
+        self._odd_in_a_row = 0 if 100 <= row.ms <= 10_000 else self._odd_in_a_row + 1
+        if self._odd_in_a_row == 10:
+            notes.remark(
+                f"around {notes.place} {row.line} the intervals are like {row.ms:g} ms; does the unit change?"
+            )
+        return self.interval(row.ms, row.trusted)
 
     def interval(self, ms: float, trusted: bool = True) -> Interval:
         # The addend keeps 812.5 and 812.4999999, as subtraction gives it, on the same side.
@@ -47,18 +62,9 @@ class _Clock:
         return Gap(whole)
 
 
-def _is_possible(row: Row, notes: Notes) -> bool:
-    if 0.5 <= row.ms <= _LONGEST_MS:
-        return True
-    notes.skip(row.line, "no interval" if math.isnan(row.ms) else f"an interval cannot be {row.ms:g} ms")
-    return False
-
-
 def from_intervals(rows: Iterable[Row], notes: Notes) -> Iterator[Interval | Gap]:
     clock = _Clock()
-    for row in rows:
-        # The beats on either side of an impossible value may not be neighbours.
-        yield clock.interval(row.ms, row.trusted) if _is_possible(row, notes) else Gap(0)
+    return (clock.checked(row, notes) for row in rows)
 
 
 def from_times(
@@ -125,7 +131,7 @@ def from_stamped(
             )
         else:
             unplaced += rise
-        yield clock.interval(row.ms, row.trusted) if _is_possible(row, notes) else Gap(0)
+        yield clock.checked(row, notes)
     if gaps:
         notes.remark(f"the time stamps show {gaps:,} gap{'s' * (gaps > 1)}, {lost / 1000:,.1f} s in all")
     if abs(unplaced) > _CATCH_UP_MS:

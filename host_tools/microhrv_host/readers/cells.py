@@ -23,6 +23,7 @@ _CLOCK = re.compile(
     rf"\[?(?P<date>{_DATE}[t _,.]{{1,2}})?(?P<a>\d{{1,3}}):(?P<b>\d\d)(?::(?P<c>\d\d))?"
     r"(?:[.,:](?P<part>\d{1,9}))? ?(?P<half>[ap]m)? ?(?:z|utc|gmt|[-+]\d\d:?\d\d)?(?: [\d/]{8,10})?\]?"
 )
+_PLAIN_CLOCK = re.compile(r"(\d\d):(\d\d):(\d\d(?:\.\d+)?)")
 _EPOCH = datetime(1970, 1, 1)
 
 
@@ -139,29 +140,37 @@ class Clocks:
     def one(self, cell: str) -> float:
         if self._dated:
             return _dated(cell)
-        match = _CLOCK.fullmatch(tidy(cell).lower())
-        if not match:
-            raise ValueError(cell)
-        first, second = int(match["a"]), int(match["b"])
-        if match["c"] or match["date"]:
-            hour = first % 12 + 12 * (match["half"] == "pm") if match["half"] else first
-            time, cycle = hour * 3600 + second * 60 + int(match["c"] or 0), 86400
-        else:
-            time, cycle = first * 60 + second, 3600  # what a spreadsheet leaves of a stamp: 58:07.1
-        seconds = time + float("0." + (match["part"] or "0"))
+        seconds, cycle = _time_of_day(cell)
         if self._last > seconds:
             seconds += round((self._last - seconds) / cycle) * cycle
         self._last = seconds
         return seconds
 
     def many(self, cells: list[str]) -> list[float]:
-        if not self._dated:
-            raise ValueError
-        return list(map(_dated, cells))
+        last = self._last
+        try:
+            return list(map(self.one, cells))
+        except ValueError:
+            self._last = last
+            raise
 
 
 # `one` gives NaN for a value that is marked as missing, and raises ValueError for other text.
 Parser = Numbers | Clocks | Flags
+
+
+def _time_of_day(cell: str) -> tuple[float, int]:
+    """Seconds, and the number of them after which the clock starts again."""
+    if plain := _PLAIN_CLOCK.fullmatch(cell):
+        return int(plain[1]) * 3600 + int(plain[2]) * 60 + float(plain[3]), 86400
+    match = _CLOCK.fullmatch(tidy(cell).lower())
+    if not match:
+        raise ValueError(cell)
+    first, second, part = int(match["a"]), int(match["b"]), float("0." + (match["part"] or "0"))
+    if not (match["c"] or match["date"]):
+        return first * 60 + second + part, 3600  # what a spreadsheet leaves of a stamp: 58:07.1
+    hour = first % 12 + 12 * (match["half"] == "pm") if match["half"] else first
+    return hour * 3600 + second * 60 + int(match["c"] or 0) + part, 86400
 
 
 def _dated(cell: str) -> float:

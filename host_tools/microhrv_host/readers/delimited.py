@@ -134,8 +134,13 @@ class _Reader:
         unit = _interval_unit(values)
         if unit and self._interval_clock(1000 if unit == "s" else 1, tolerance=1.25):
             return False
-        if self._request.rate or self._stated_rate() or shape.is_waveform(values):
+        if self._request.rate or shape.is_waveform(values):
             return True
+        if self._stated_rate():
+            # Intervals may state the rate of the ECG that they came from. An idle sensor varies less.
+            return unit is None or _typical([abs(step) for step in self._column.steps]) < 0.005 * _typical(
+                values
+            )
         if _within(_typical(values), _USUAL_BPM) and min(values) >= 0:
             return False
         return unit is None or self._waveform_clock() is not None
@@ -197,6 +202,9 @@ class _Reader:
             chunks = timing.evened(batches, rate, self._notes)
         elif rate:
             chunks = (values for _, (values,) in self._table.read([self._column], holes=True))
+        elif self._times:
+            name = names.label(self._table.names, self._times[0].at)
+            raise UserError(f"column {name} does not make the sampling rate clear; give --rate HZ")
         elif named or self._request.signal:
             raise UserError("the waveform has no sampling rate; give --rate HZ")
         else:

@@ -50,7 +50,7 @@ def sniff(lines: Sequence[str], request: Request) -> Dialect:
             return _delimited(match[1])
     sample = [line for line in lines[-400:] if _STARTS_AS_DATA.match(line)]
     labelled = [pairs for pairs in map(_pairs, lines[-400:]) if pairs]
-    if len(labelled) > 2 * len(sample) + 10:
+    if len(labelled) > (2 * len(sample) + 10 if sample else 2):
         return _labelled(labelled)
     if 4 * len(sample) < len(lines[-400:]) - 40 or not sample:
         sample = [line for line in lines[-400:] if re.search(r"\d", line)]

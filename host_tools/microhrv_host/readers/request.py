@@ -74,9 +74,9 @@ class Request:
     encoding: str | None = None
     notes: Notes = field(default_factory=Notes)
 
-    def expect_beats(self, form: str) -> None:
-        """For a format that holds only beats."""
-        if self.signal not in (None, "rr"):
+    def expect_beats(self, form: str, origin: str = "rr") -> None:
+        """For a format that holds only beats, which were found in the signal `origin`."""
+        if self.signal not in (None, "rr", origin):
             raise UserError(
                 f"this is {form}, which holds beats and no waveform; leave out --signal {self.signal}"
             )

@@ -25,7 +25,7 @@ def recording(
         waveform.device_rate(rate, "ppg")  # a rate that suits neither signal is the first thing to mend
         signal = shape.waveform_signal(head, rate)
         if signal is None:
-            raise UserError("cannot tell whether the waveform is a pulse or an ECG; give --signal ppg or ecg")
+            raise UserError("cannot tell from its shape what this is; give --signal ppg, ecg or rr")
         notes.remark(f"taken as {signal} from the shape of the wave; --signal overrides that")
     elif named and named != signal:
         notes.remark(f"the file calls this {named}, but it is read as {signal}, as --signal asks")

@@ -20,6 +20,7 @@ Rows = tuple[Sequence[int], list[list[float]]]
 _COMMENT = re.compile(r"""\s*"?(#(?!N/A|NV\b|[A-Z/0]+[!?])|//|%)""")
 _TRAILING_COMMENT = re.compile(r"\s(#(?!N/A|NV\b|[A-Z/0]+[!?])|//).*")
 _BLANK = re.compile(r'[\s,;|"]*')
+_ONE_NAME = re.compile(r"[^\s:,]+( [^\s\d:,]+)?")  # anything longer above a lone column is a title
 _LOST = '""'  # how pandas writes a missing value of a lone column
 _MAX_COLUMNS = 512
 _HUGE = 1e30
@@ -202,7 +203,7 @@ class Table:
             plain = [
                 (number, row)
                 for number, row in plain
-                if len(row[0].split()) <= 2 and not cells.is_missing(row[0])
+                if _ONE_NAME.fullmatch(row[0].strip()) and not cells.is_missing(row[0])
             ]
         if not (known or plain):
             return [], [""] * self._width

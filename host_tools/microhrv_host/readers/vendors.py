@@ -13,7 +13,7 @@ from microhrv_host.recording import Recording
 
 _POLAR_INTERVALS = 238  # as the value of Interval; any other is the seconds between averaged rates
 _EMPATICA_START = r'"?(1\d{9}([.,]0*)?|1[.,]\d{9,}[eE]\+0?9|20\d\d-\d\d-\d\d[ T][\d:.]{8,15})"?'
-_EMPATICA_IBI = re.compile(_EMPATICA_START + r'\s*[,;\t]\s*"?\s*IBI\W*', re.IGNORECASE)
+_EMPATICA_IBI = re.compile(_EMPATICA_START + r' {0,20}[,;\t][\s"]{0,20}IBI\W*', re.IGNORECASE)
 _EMPATICA_BVP_HZ = 64
 _EMPATICA_OTHERS = {1: "averaged heart rates", 4: "skin conductance or temperature"}
 
