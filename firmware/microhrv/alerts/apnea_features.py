@@ -12,13 +12,14 @@ from microhrv.records import GOOD
 if TYPE_CHECKING:
     from microhrv.records import Beat
 
-COUNT = const(51)
+COUNT = const(50)
 RSAP = const(2)  # its place among them, after NEP and CVRR
+SLOW_SWING = const(18)  # the place of the size of the last of _INTERVAL_FILTERS
 
 # Each filter is its width in steps of 2 s, plus _BEND for a bend in place of a slope.
 _BEND = const(64)
-_INTERVAL_FILTERS = bytes((2, _BEND + 1, _BEND + 4, _BEND + 7, 20, RHYTHM_WIDTH))
-_CHANGE_FILTERS = bytes((_BEND + 4, 20, _BEND + 20, RHYTHM_WIDTH))
+_INTERVAL_FILTERS = bytes((_BEND + 1, _BEND + 2, _BEND + 4, _BEND + 7, _BEND + 20, RHYTHM_WIDTH))
+_CHANGE_FILTERS = bytes((_BEND + 2, _BEND + 4, _BEND + 8, _BEND + 14, _BEND + 20, 20, RHYTHM_WIDTH))
 
 _MOST_RSAP = const(1_000_000)  # ms^2 / 4
 _GOOD_MS = const(25_000)  # a minute can be judged with this much good signal,
@@ -107,7 +108,7 @@ class ApneaFeatures:
     def _describe(self, swing: Swing, filters: bytes, at: int) -> int:
         for code in filters:
             swing.filter(code & (_BEND - 1), code & _BEND)
-            swing.shape(self.values, at)
-            at += 4
+            swing.shape(self.values, at, swing is self._intervals)
+            at += 3
         swing.rhythm(self.values, at)
         return at + 4

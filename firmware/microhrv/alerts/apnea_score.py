@@ -4,11 +4,18 @@ The views are the next minute, the minute judged, and running means over 3, 10 a
 is the wearer's own level. The model is linear, so each mean is kept as one weighted sum.
 """
 
-from microhrv.compat import const, micropython, ptr8, ptr16
+from microhrv.alerts.apnea_features import SLOW_SWING
+from microhrv.compat import TYPE_CHECKING, const, micropython, ptr8, ptr16
 from microhrv.fixed import root
+
+if TYPE_CHECKING:
+    from array import array
 
 MEMORIES = (1, 3, 10, 120)  # minutes, of each view after the first
 _SUREST = const(7680)  # log odds, in 1/256
+# About 0.6 % of the interval. A heart this steady, as with a pacemaker, is unlike any that the model
+# learnt from, and it would take the sameness for a rhythm.
+_LEAST_SWING = const(600)
 
 
 class ApneaScore:
@@ -20,9 +27,10 @@ class ApneaScore:
         self._scale = scale
         self._sums = [0, 0, 0, 0]  # each within +-10 million
         self._ahead: int | None = None  # the waiting minute's own sum in the first view
+        self._ceiling = 0  # of the waiting minute's log odds
         self._minutes = 0
 
-    def add(self, features: object) -> "int | None":
+    def add(self, features: "array[int] | None") -> "int | None":
         """Take a minute's features, or None. Gives the score of the minute before it, in 0.001, or None."""
         ahead = None if features is None else self._weigh(features, 0)
         score = None
@@ -30,11 +38,12 @@ class ApneaScore:
             odds = self._bias + (self._ahead if ahead is None else ahead)
             for total in self._sums:
                 odds += total
-            odds = max(-_SUREST, min(odds * 16 // (self._scale >> 4), _SUREST))
+            odds = max(-_SUREST, min(odds * 16 // (self._scale >> 4), self._ceiling))
             # An S-curve with the logistic function's slope at a half.
             score = 500 + odds * 500 // root(odds * odds + 512 * 512, 0)
         self._ahead = ahead
-        if ahead is not None:
+        if features is not None:
+            self._ceiling = _SUREST if features[SLOW_SWING] >= _LEAST_SWING else -512
             self._minutes = min(self._minutes + 1, MEMORIES[-1])
             for view in range(4):
                 change = self._weigh(features, view + 1) - self._sums[view]

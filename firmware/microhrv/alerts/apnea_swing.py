@@ -20,7 +20,7 @@ _mismatches = bytearray(_LAGS)
 
 @micropython.viper
 def log2(value: int) -> int:
-    """512 log2(value) within 5, for 1 <= value < 2^22."""
+    """512 log2(value) within 7, for 1 <= value < 2^22."""
     whole = 0
     while value >> whole > 1:
         whole += 1
@@ -44,7 +44,7 @@ def _mismatch(lag: int) -> int:
 
 
 class Swing:
-    """Takes values of 0-3000. `shape` and `rhythm` each write four features of 0-1100."""
+    """Takes values of 0-3000. `shape` writes three features of 0-1100, and `rhythm` four."""
 
     def __init__(self) -> None:
         # Running sums modulo 2^16, so that any sum of up to 20 values is one subtraction.
@@ -79,28 +79,27 @@ class Swing:
             at -= 1
 
     @micropython.viper
-    def shape(self, features: object, at: int) -> object:
-        """The filtered minute's mean size, share of power and of time above zero, and zero crossings."""
+    def shape(self, features: object, at: int, pace: bool) -> object:
+        """The filtered minute's size, its share of power above zero, and its share of time above zero.
+
+        With `pace`, the last is its number of zero crossings.
+        """
         filtered = ptr16(_filtered)
-        size = power = power_above = above = crossings = 0  # the powers reach 2^29
+        size = power = power_above = count = 0  # the powers reach 2^29
         for age in range(_MINUTE):
             value = filtered[age] - _LIMIT
-            if value * (filtered[age + 1] - _LIMIT) < 0:
-                crossings += 12
+            if (value * (_LIMIT - filtered[age + 1]) if pace else value) > 0:
+                count += 10
             power += value * value
             if value > 0:
                 power_above += value * value
-                above += 10
                 size += value
             else:
                 size -= value
-                if not value:
-                    above += 5
         out = ptr16(features)
         out[at] = int(log2(size + 120)) >> 3
         out[at + 1] = (power_above + 2560) // ((power >> 7) + 40)
-        out[at + 2] = above
-        out[at + 3] = crossings
+        out[at + 2] = count
 
     def rhythm(self, features: "array[int]", at: int) -> None:
         """How little and how much the filtered minute differs from earlier ones: now, and smoothed."""

@@ -9,6 +9,6 @@ OPTIONS: tuple = (
     ("apnea_score_pct", 50, 5, 95),
     ("apnea_on_minutes", 7, 2, 10),
     ("pause_rsap_pct", 20, 1, 60),
-    ("pause_still_s", 17, 5, 60),
+    ("pause_still_s", 14, 5, 60),
     ("pause_least_rsap", 250, 10, 20_000),
 )

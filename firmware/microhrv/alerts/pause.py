@@ -13,7 +13,8 @@ if TYPE_CHECKING:
 _LEARNING_BEATS = const(40)
 _MEMORY_BEATS = const(64)
 _STILL_PCT = const(56)  # of the usual swing
-_REST_BEATS = const(60)  # after a pause, before the next can be judged
+_SHORTEST_PCT = const(90)  # of the usual interval: an arousal stills RSA too, but speeds the heart
+_REST_BEATS = const(40)  # with RSAP back after a pause, before the next can be judged
 _LONGEST_MS = const(120_000)  # stillness beyond this is a new level, and no held breath
 _MOST_RSAP = const(1_000_000)  # ms^2 / 4
 
@@ -33,6 +34,7 @@ class Pause:
         self._usual_rsap = 0  # ms^2 / 4, up to _MOST_RSAP
         self._swing = 0  # 1/256 ms across two beats, smoothed, up to 576,000
         self._usual_swing = 0
+        self._usual_rr = 0  # 1/256 ms, up to 640,000
         self._rest = 0
         self.interrupt()
 
@@ -73,20 +75,23 @@ class Pause:
                 still_ms = min(self._still_ms + rr, _LONGEST_MS)
                 if still_ms < _LONGEST_MS:
                     beats *= 4  # so that a pause hardly lowers the level that it is judged against
-            elif swing > usual_swing * 3 // 2 + 512:
+            elif swing > usual_swing * 9 // 8 + 512:
                 # Clipped, like RSAP, so that one sigh or turn in bed does not make what follows look still.
-                swing = usual_swing * 3 // 2 + 512
+                swing = usual_swing * 9 // 8 + 512
             self._still_ms = still_ms
+            collapsed = rsap * 100 < usual * self._drop_pct
             if self.paused:
-                self.paused = still_ms < _LONGEST_MS and (still_ms > 0 or rsap * 100 < usual * self._drop_pct)
+                self.paused = still_ms < _LONGEST_MS and (still_ms > 0 or collapsed)
             elif self._rest:
-                self._rest -= 1
+                self._rest -= not collapsed
             elif not still_ms or self.weak is None:
                 self.weak = usual < self._least * (6 if self.weak else 4)
-            elif self._wait_ms <= still_ms < _LONGEST_MS and rsap * 100 < usual * self._drop_pct:
-                self.paused = not self.weak
-                self._rest = _REST_BEATS
+            elif self._wait_ms <= still_ms < _LONGEST_MS and collapsed:
+                if not self.weak and rr * 25_600 > self._usual_rr * _SHORTEST_PCT:
+                    self.paused = True
+                    self._rest = _REST_BEATS
             if rsap > 2 * usual + 400:
                 rsap = 2 * usual + 400
         self._usual_rsap = usual + (rsap - usual) // beats
         self._usual_swing = usual_swing + (swing - usual_swing) // beats
+        self._usual_rr += (rr * 256 - self._usual_rr) // beats

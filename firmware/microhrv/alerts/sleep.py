@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 # beat that follows them, and must still come within 60 s.
 _EARLY_S = const(6)
 _SILENCE_MS = const(3000)  # with no beat for as long, the signal is lost
+# Arousals often spoil a few beats. If each ended the apnea warning, its return would wake the wearer again.
+_BLIP_S = const(10)
 
 
 class Minute(Record):
@@ -49,22 +51,24 @@ class SleepAlerts(Alerts):
         self._first_s = (second + _EARLY_S) // 60 * 60
         self._minute.second = self._first_s - 60  # nothing waits for a verdict yet
         self._step_s = (second | 1) + 1  # when the series next move on
-        self._fresh = False  # a verdict that the warning has not followed yet
-        self._beat_s = second
-        self._beat_ms = milli
+        self._wanted: bool | None = None  # what the apnea warning becomes at the next good beat
+        self._good_s = second  # the last beat of a good signal
+        self._good_ms = milli
         self._apnea_minutes = self._judged_minutes = self._weak_minutes = 0
 
     def on_beat(self, beat: "Beat") -> object:
-        self._beat_s = second = beat.second
-        self._beat_ms = milli = beat.milli
+        second = beat.second
+        milli = beat.milli
         if second >= self._step_s:
             self._advance(second)
-        if beat.quality != GOOD:
-            self.silence(second, milli)
-        elif self._fresh:
-            # Only once a minute, so that a flickering signal cannot make the warning chatter.
-            self._fresh = False
-            self._apnea_switch.set(self._sustained.present, second, milli)
+        if beat.quality == GOOD:
+            self._good_s = second
+            self._good_ms = milli
+            if self._wanted is not None:
+                self._apnea_switch.set(self._wanted, second, milli)
+                self._wanted = None
+        else:
+            self._lose_signal(second, milli)
         self._features.add(beat)
         if beat.cvrr is not None and beat.nep_hz is not None:
             self._regularity.add(beat.cvrr, beat.nep_hz)
@@ -74,8 +78,8 @@ class SleepAlerts(Alerts):
                 self._pause_switch.set(pause.paused, second, milli)
 
     def on_gap(self, second: int, milli: int) -> object:
-        if min(second - self._beat_s, 60) * 1000 + milli - self._beat_ms >= _SILENCE_MS:
-            self.silence(second, milli)
+        if min(second - self._good_s, 60) * 1000 + milli - self._good_ms >= _SILENCE_MS:
+            self._lose_signal(second, milli)
         self._advance(second)
 
     def retake_baseline(self, second: int, milli: int) -> object:
@@ -91,8 +95,7 @@ class SleepAlerts(Alerts):
         self._episodes.finish()
 
     def silence(self, second: int, milli: int) -> object:
-        self._pause.interrupt()
-        self._pause_switch.set(False, second, milli)
+        self._lose_signal(second, milli)
         self._apnea_switch.set(False, second, milli)
 
     def totals(self) -> "list[Total]":
@@ -107,6 +110,12 @@ class SleepAlerts(Alerts):
             ("pause_warnings", self._pause_switch.count, 1),
             ("rsa_weak_minutes", self._weak_minutes, 1),
         ]
+
+    def _lose_signal(self, second: int, milli: int) -> None:
+        self._pause.interrupt()
+        self._pause_switch.set(False, second, milli)
+        if second - self._good_s >= _BLIP_S:
+            self._apnea_switch.set(False, second, milli)
 
     def _advance(self, second: int) -> None:
         while self._step_s <= second:
@@ -127,7 +136,7 @@ class SleepAlerts(Alerts):
             self._emit(minute)
             self._episodes.add(minute.second, apnea)
             self._sustained.add(apnea is True)
-            self._fresh = True
+            self._wanted = self._sustained.present and usable and (self._apnea_switch.on or apnea is True)
         minute.second = self._step_s + _EARLY_S - 60
         regularity = self._regularity.take()
         minute.regularity = regularity if usable else None

@@ -46,7 +46,7 @@ PHASES = {
     "tilt": (
         Phase(220, "upright, with a fast and regular rhythm", 100, 0.012, mayer=0.025, jitter_ms=0.5),
         Phase(70, "the rhythm turns erratic", 100, 0.012, mayer=0.025, jitter_ms=22),
-        Phase(290, "regular again", 100, 0.012, mayer=0.025, jitter_ms=0.5),
+        Phase(140, "regular again", 100, 0.012, mayer=0.025, jitter_ms=0.5),
     ),
 }
 

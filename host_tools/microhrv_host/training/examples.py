@@ -17,7 +17,7 @@ from microhrv_host.training import firmware
 
 COPIES = 2  # degraded ones, of each night
 
-_COPY_WEIGHT = 0.5
+_COPY_WEIGHT = 0.15  # more costs accuracy on clean beats and gains little on poor ones
 _SLPDB_WEIGHT = 0.6  # its labels count lone events, which leave little mark on the heart rate
 
 

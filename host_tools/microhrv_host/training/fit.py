@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 from sklearn.linear_model import LogisticRegression
 
 from microhrv_host.training.examples import Examples
 from microhrv_host.training.firmware import Model
 
-_PENALTY = 600  # on the squared weights of standardised features
+_PENALTY = 400  # on the squared weights of standardised features
 
 
 def fit(nights: Sequence[Examples]) -> Model:
@@ -25,8 +26,21 @@ def fit(nights: Sequence[Examples]) -> Model:
     regression = LogisticRegression(C=1 / _PENALTY, solver="newton-cholesky", tol=1e-7)
     regression.fit(views, apnea, sample_weight=weight)
     weights = regression.coef_[0] / spread
-    scale = int(127 / np.abs(weights).max()) // 16 * 16
-    rounded = np.round(weights * scale)
+    scale = int(120 / np.abs(weights).max()) // 16 * 16
+    rounded = _round(
+        weights * scale, (views.T @ views + _PENALTY * np.eye(len(mean))) * np.outer(spread, spread)
+    )
     # From the rounded weights, so that rounding does not move the average minute's score.
     bias = round(regression.intercept_[0] * scale - rounded @ mean)
     return Model((rounded + 128).astype(np.uint8).tobytes(), bias, scale)
+
+
+def _round(weights: NDArray[np.float64], covariance: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Round to +-127 one at a time, letting the weights of correlated features make up for each error."""
+    factor = np.linalg.cholesky(np.linalg.inv(covariance)).T
+    rounded = weights.copy()
+    for at, row in enumerate(factor):
+        whole = np.clip(np.round(rounded[at]), -127, 127)
+        rounded[at:] -= (rounded[at] - whole) / row[at] * row[at:]
+        rounded[at] = whole
+    return rounded

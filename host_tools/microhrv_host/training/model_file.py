@@ -4,7 +4,7 @@ from microhrv_host.training.firmware import Model
 
 HEADING = '"""The apnea model\'s weights. `microhrv train` writes this file; do not edit it.'
 
-_BYTES_PER_LINE = 17
+_BYTES_PER_LINE = 25
 
 
 def render(model: Model) -> str:
