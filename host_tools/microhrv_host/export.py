@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import TextIO
 
 from microhrv import records
+from microhrv_host.errors import UserError
 from microhrv_host.recording import Record
 
 _FIELDS = {
@@ -102,3 +103,15 @@ def replacing(path: Path) -> Iterator[TextIO]:
         with draft.open("w", encoding="utf-8", newline="") as stream:
             yield stream
         draft.replace(path)
+
+
+def check_output(output: Path, source: Path, force: bool) -> None:
+    """Refuse, before any work is done, a file that cannot or must not be written."""
+    if output.is_dir() or not output.absolute().parent.is_dir():
+        raise UserError(
+            f"cannot write {output}: {'it is a folder' if output.is_dir() else 'there is no such folder'}"
+        )
+    if output.is_file() and source.exists() and output.samefile(source):
+        raise UserError(f"{output} is the recording itself; choose another name")
+    if output.is_file() and not force:
+        raise UserError(f"{output} exists; give --force to replace it")

@@ -46,7 +46,7 @@ def table(cli):
 @pytest.fixture
 def log(monkeypatch):
     """Makes any file open as these events, as a device's log would."""
-    return lambda events: monkeypatch.setattr(_options, "load", lambda *_: (recording(events), {}))
+    return lambda events: monkeypatch.setattr(_options.Reading, "load", lambda *_: (recording(events), {}))
 
 
 def numbers(rows, name):

@@ -1,8 +1,12 @@
 """The options that several commands share."""
 
+import functools
+import inspect
 import sys
+from collections.abc import Callable
+from dataclasses import dataclass
 from enum import StrEnum
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -92,3 +96,65 @@ def load(
         note=note,
     )
     return recording, resolve(recording, mode, assignments)
+
+
+@dataclass
+class Reading:
+    """How to read a file and run it. `expand` makes each field an option."""
+
+    signal: Signal = None
+    rate: Rate = None
+    column: Column = None
+    unit: Unit = None
+    encoding: Encoding = None
+    mode: Mode = None
+    assignments: Set = None
+    seconds: Seconds = None
+
+    def load(self, file: str) -> tuple[Recording, Settings]:
+        """The recording, and the settings to run it under."""
+        from microhrv_host.readers import open_recording
+
+        # Checked first, so that a mistyped setting fails before a long file is read.
+        resolve(mode=self.mode, assignments=self.assignments)
+        recording = open_recording(
+            file,
+            signal=self.signal and self.signal.value,
+            rate=self.rate,
+            column=self.column,
+            unit=self.unit and self.unit.value,
+            encoding=self.encoding,
+            seconds=self.seconds,
+            note=note,
+        )
+        return recording, resolve(recording, self.mode, self.assignments)
+
+    def given(self) -> list[str]:
+        """The options that the user gave, as typed."""
+        names = [name for name, value in vars(self).items() if value not in (None, [])]
+        return ["--set" if name == "assignments" else f"--{name}" for name in names]
+
+
+def parameters(function: Callable[..., object]) -> dict[str, inspect.Parameter]:
+    """A function's parameters, in a form that can be joined with others in any order."""
+    found = inspect.signature(function).parameters
+    return {name: found[name].replace(kind=inspect.Parameter.KEYWORD_ONLY) for name in found}
+
+
+def as_command(run: Callable[..., None], accepted: dict[str, inspect.Parameter]) -> Callable[..., None]:
+    """Have typer see `accepted` as the parameters of `run`."""
+    run.__signature__ = inspect.Signature(list(accepted.values()))  # type: ignore[attr-defined]
+    run.__annotations__ = {}
+    return run
+
+
+def expand(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the options of `Reading` in place of its parameter `reading`."""
+    own, shared = parameters(command), parameters(Reading)
+    del own["reading"]
+
+    @functools.wraps(command)
+    def run(**values: Any) -> None:  # noqa: ANN401
+        command(Reading(**{name: values[name] for name in shared}), **{name: values[name] for name in own})
+
+    return as_command(run, own | shared)

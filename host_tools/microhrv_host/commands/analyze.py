@@ -1,6 +1,5 @@
 """`microhrv analyze`."""
 
-import inspect
 import sys
 from collections.abc import Callable
 from contextlib import nullcontext
@@ -31,17 +30,8 @@ def _results() -> ModuleType:
     return require("microhrv_host.analysis._results", "analysis")
 
 
-def _open(
-    file: options.File,
-    signal: options.Signal = None,
-    rate: options.Rate = None,
-    column: options.Column = None,
-    unit: options.Unit = None,
-    encoding: options.Encoding = None,
-    assignments: options.Set = None,
-    seconds: options.Seconds = None,
-) -> "Source":
-    return options.load(file, signal, rate, column, unit, encoding, None, assignments, seconds)
+def _open(file: options.File, **reading: Any) -> "Source":  # noqa: ANN401
+    return options.Reading(**reading).load(file)
 
 
 def _write(
@@ -70,7 +60,7 @@ def _write(
 
 
 def _check_targets(values: dict[str, Any]) -> None:
-    from microhrv_host.commands.export import _check_output
+    from microhrv_host.export import check_output
 
     if values["output"] == Path("-"):
         values["output"] = None
@@ -78,19 +68,17 @@ def _check_targets(values: dict[str, Any]) -> None:
     if len({target.resolve() for target in targets}) < len(targets):
         raise UserError("--output and --plot name the same file")
     for target in targets:
-        _check_output(target, Path(values.get("file", "-")), values["force"])
-
-
-def _parameters(function: Callable[..., object]) -> dict[str, inspect.Parameter]:
-    found = inspect.signature(function).parameters
-    return {name: found[name].replace(kind=inspect.Parameter.KEYWORD_ONLY) for name in found}
+        check_output(target, Path(values.get("file", "-")), values["force"])
 
 
 def _method(work: Callable[..., "Result"]) -> Callable[..., "Result"]:
     """Make a subcommand. It gains the options of `_write`, and those of `_open` in place of `source`."""
-    own, writing = _parameters(work), _parameters(_write)
+    own, writing = options.parameters(work), options.parameters(_write)
     del writing["result"]
-    opening = _parameters(_open) if own.pop("source", None) else {}
+    opening = {}
+    if own.pop("source", None):
+        opening = options.parameters(_open) | options.parameters(options.Reading)
+        del opening["reading"], opening["mode"]
 
     def run(**values: Any) -> None:  # noqa: ANN401
         _results()
@@ -99,9 +87,7 @@ def _method(work: Callable[..., "Result"]) -> Callable[..., "Result"]:
         result = work(*source, **{name: values[name] for name in own})
         _write(result, **{name: values[name] for name in writing})
 
-    run.__signature__ = inspect.Signature(list({**own, **writing, **opening}.values()))  # type: ignore[attr-defined]
-    run.__annotations__ = {}
-    command.command(work.__name__, help=work.__doc__)(run)
+    command.command(work.__name__, help=work.__doc__)(options.as_command(run, own | writing | opening))
     return work
 
 

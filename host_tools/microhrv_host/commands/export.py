@@ -23,7 +23,9 @@ class Rows(StrEnum):
     minutes = "minutes"
 
 
+@options.expand
 def command(
+    reading: options.Reading,
     file: options.File,
     output: Annotated[
         Path | None, typer.Option("--output", "-o", metavar="OUT", help="Default: standard output.")
@@ -32,14 +34,6 @@ def command(
     rows: Annotated[Rows, typer.Option("--rows", help="What each row of the table is.")] = Rows.beats,
     accepted: Annotated[bool, typer.Option("--accepted", help="Leave out rejected beats.")] = False,
     force: Annotated[bool, typer.Option("--force", help="Replace OUT if it exists.")] = False,
-    signal: options.Signal = None,
-    rate: options.Rate = None,
-    column: options.Column = None,
-    unit: options.Unit = None,
-    encoding: options.Encoding = None,
-    mode: options.Mode = None,
-    assignments: options.Set = None,
-    seconds: options.Seconds = None,
 ) -> None:
     """Write a recording's beats and indices as CSV, or as an interval list for Kubios."""
     from microhrv_host import export, runtimes
@@ -47,14 +41,14 @@ def command(
     if rows != Rows.beats and (form == Format.kubios or accepted):
         raise UserError(f"--rows {rows} does not go with {'--accepted' if accepted else '--format kubios'}")
     if rows == Rows.minutes:
-        if mode not in (None, options.ModeName.sleep):
-            raise UserError(f"minutes are judged only in sleep mode; leave out --mode {mode}")
-        mode = options.ModeName.sleep
+        if reading.mode not in (None, options.ModeName.sleep):
+            raise UserError(f"minutes are judged only in sleep mode; leave out --mode {reading.mode}")
+        reading.mode = options.ModeName.sleep
     if output == Path("-"):
         output = None
     if output:
-        _check_output(output, Path(file), force)
-    recording, settings = options.load(file, signal, rate, column, unit, encoding, mode, assignments, seconds)
+        export.check_output(output, Path(file), force)
+    recording, settings = reading.load(file)
     records = runtimes.run(recording, settings)
     with export.replacing(output) if output else nullcontext(sys.stdout) as stream:
         if form == Format.kubios:
@@ -68,14 +62,3 @@ def command(
             count = export.write_records(stream, kept, rows.removesuffix("s"))
     if output or not count:
         options.note(f"wrote {count:,} {rows}" + (f" to {output}" if output else ""))
-
-
-def _check_output(output: Path, source: Path, force: bool) -> None:
-    if output.is_dir() or not output.absolute().parent.is_dir():
-        raise UserError(
-            f"cannot write {output}: {'it is a folder' if output.is_dir() else 'there is no such folder'}"
-        )
-    if output.is_file() and source.exists() and output.samefile(source):
-        raise UserError(f"{output} is the recording itself; choose another name")
-    if output.is_file() and not force:
-        raise UserError(f"{output} exists; give --force to replace it")

@@ -13,7 +13,9 @@ from microhrv_host.settings import Settings, resolve
 _SIGNATURE = b'<meta name="generator" content="microhrv report'
 
 
+@options.expand
 def command(
+    reading: options.Reading,
     file: Annotated[
         str | None, typer.Argument(metavar="FILE", help="A recording, or - for standard input.")
     ] = None,
@@ -24,14 +26,6 @@ def command(
     demo: Annotated[
         bool, typer.Option("--demo", help="Report on a simulated night instead of FILE.")
     ] = False,
-    signal: options.Signal = None,
-    rate: options.Rate = None,
-    column: options.Column = None,
-    unit: options.Unit = None,
-    encoding: options.Encoding = None,
-    mode: options.Mode = None,
-    assignments: options.Set = None,
-    seconds: options.Seconds = None,
 ) -> None:
     """Write one HTML page that tells what happened in a recording. It works offline."""
     from microhrv_host import report, runtimes
@@ -41,13 +35,11 @@ def command(
     target = output or Path(f"{Path(file).stem if file and file != '-' else 'report'}.html")
     _check_target(target, named=output is not None)
     if file is not None:
-        recording, settings = options.load(
-            file, signal, rate, column, unit, encoding, mode, assignments, seconds
-        )
-    elif any(value is not None for value in (signal, rate, column, unit, encoding, seconds)):
+        recording, settings = reading.load(file)
+    elif set(reading.given()) - {"--mode", "--set"}:
         raise UserError("--demo reads no file, so it takes only -o, --mode and --set")
     else:
-        recording, settings = _simulated(mode or "sleep", assignments)
+        recording, settings = _simulated(reading.mode or "sleep", reading.assignments)
     page = report.render(runtimes.run(recording, settings), recording.name, settings["mode"], demo)
     target.write_text(page, encoding="utf-8", errors="replace", newline="\n")
     print(f"wrote {target}")

@@ -69,8 +69,7 @@ def command(
     force: Annotated[bool, typer.Option("--force", help="Replace OUT if it exists.")] = False,
 ) -> None:
     """Write simulated beats, or a pulse wave or ECG made from them, in a form that `replay` opens."""
-    from microhrv_host.commands.export import _check_output
-    from microhrv_host.export import replacing
+    from microhrv_host.export import check_output, replacing
     from microhrv_host.simulation import ecg, ipfm, pulse
 
     signal = signal or (SignalName.ppg if desk else SignalName.rr)
@@ -84,7 +83,7 @@ def command(
     if output == Path("-"):
         output = None
     if output:
-        _check_output(output, Path("-"), force)
+        check_output(output, Path("-"), force)
 
     noise = 0.01 if noise is None else noise
     values: Iterable[object]

@@ -12,18 +12,12 @@ from microhrv_host.recording import Recording
 from microhrv_host.settings import Settings, resolve
 
 
+@options.expand
 def command(
+    reading: options.Reading,
     file: Annotated[
         str | None, typer.Argument(metavar="[FILE]", help="Default: simulated intervals.")
     ] = None,
-    signal: options.Signal = None,
-    rate: options.Rate = None,
-    column: options.Column = None,
-    unit: options.Unit = None,
-    encoding: options.Encoding = None,
-    mode: options.Mode = None,
-    assignments: options.Set = None,
-    seconds: options.Seconds = None,
     runtime: options.Runtime = options.RuntimeName.cpython,
 ) -> None:
     """Compare the firmware with the numpy reference. Exits with 1 outside tolerance."""
@@ -35,9 +29,9 @@ def command(
     verification = require("microhrv_host.verification", "analysis")
     if file is None:
         options.note("No file given: using a simulated wearer, and random intervals of 250-2500 ms ungated.")
-        cases = _simulated(mode, assignments or [], seconds or 600)
+        cases = _simulated(reading.mode, reading.assignments or [], reading.seconds or 600)
     else:
-        cases = [options.load(file, signal, rate, column, unit, encoding, mode, assignments, seconds)]
+        cases = [reading.load(file)]
     checks = verification.new_checks()
     for recording, settings in cases:
         verification.compare(runtimes.run(recording, settings, runtime), settings, checks)

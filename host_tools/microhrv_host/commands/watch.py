@@ -12,7 +12,9 @@ from microhrv_host.commands._port import Port
 from microhrv_host.errors import UserError
 
 
+@options.expand
 def command(
+    reading: options.Reading,
     file: Annotated[
         str | None, typer.Argument(metavar="[FILE]", help="A recording to replay instead.")
     ] = None,
@@ -25,30 +27,13 @@ def command(
         float | None,
         typer.Option("--speed", metavar="X", help="Replay X times faster; 0 never waits. Default: 1."),
     ] = None,
-    signal: options.Signal = None,
-    rate: options.Rate = None,
-    column: options.Column = None,
-    unit: options.Unit = None,
-    encoding: options.Encoding = None,
-    mode: options.Mode = None,
-    assignments: options.Set = None,
-    seconds: options.Seconds = None,
 ) -> None:
     """Show a board's readings live, without interrupting it, or those of a replayed file."""
     from microhrv_host import board_link, live
     from microhrv_host.live import feeds
 
-    for_files = {
-        "--speed": speed,
-        "--signal": signal,
-        "--rate": rate,
-        "--column": column,
-        "--unit": unit,
-        "--encoding": encoding,
-        "--mode": mode,
-        "--set": assignments or None,
-    }
-    given = [name for name, value in for_files.items() if value is not None]
+    seconds = reading.seconds
+    given = [name for name in reading.given() if name != "--seconds"] + ["--speed"] * (speed is not None)
     if file is None and given:
         raise UserError(
             f"{given[0]} applies to a replayed FILE; a board keeps the settings that deploy gave it"
@@ -66,9 +51,7 @@ def command(
             stream = stack.enter_context(board_link.Stream(board_link.find_port(port)))
             feed, title = feeds.from_board(stream, port, seconds), f"microhrv on {stream.port}"
         else:
-            recording, settings = options.load(
-                file, signal, rate, column, unit, encoding, mode, assignments, seconds
-            )
+            recording, settings = reading.load(file)
             feed = feeds.paced(feeds.replayed(recording, settings), 1 if speed is None else speed)
             title = f"microhrv replay of {recording.name or file}"
         if record:
