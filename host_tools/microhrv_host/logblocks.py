@@ -20,6 +20,7 @@ _COMMANDS = (*MODES, "mark", "retake")
 _WARNINGS = ("apnea", "pause", "stress", "faint")
 _INTERVALS, _HEIGHTS, _LEVELS, _KINDS, _VALUES = range(5)
 _WARNING, _DOUBTED, _GAP, _SECONDS, _COMMAND = range(-2, 3)
+_SWINGS = (0, 1, 3, 6, 11, 19, 30, 45, 65, 90, 120)
 _MOST_ZEROS = 40
 
 
@@ -112,7 +113,9 @@ class _Numbers:
 
 
 def _swing(step: int) -> int:
-    return step * (abs(step) + 2)
+    if abs(step) >= len(_SWINGS):
+        raise ValueError("a height or level is out of range")
+    return _SWINGS[step] if step >= 0 else -_SWINGS[-step]
 
 
 def decode(block: Block) -> list[Item]:
@@ -127,7 +130,7 @@ def decode(block: Block) -> list[Item]:
             trusted_ms += change - (change > 0)
             ms = trusted_ms if change else numbers.value()
             height, level = _swing(numbers.take(_HEIGHTS)), _swing(numbers.take(_LEVELS))
-            if not 0 < ms < 1 << 30 or max(abs(height), abs(level)) > 127:
+            if not 0 < ms < 1 << 30:
                 raise ValueError("a beat is out of range")
             items.append(Interval(ms, bool(change), height, level))
         elif kind == _GAP:

@@ -88,7 +88,7 @@ print(json.dumps([steps, sorted(outcomes), sorted(after), after["00003.mhl"].hex
 @pytest.mark.parametrize("seconds", [5, 200])
 def test_endless_restarts_use_up_their_own_scraps(seconds):
     names = on_littlefs(f"""
-flash = Flash(300 // 4)
+flash = Flash(260 // 4)
 for night in range(6):
     wear(pulse_beats(4 * 3600, night))
 nights = sorted(os.listdir("/flash/logs"))

@@ -1,5 +1,7 @@
 """The recorder on the emulated Pico's 32-bit MicroPython."""
 
+import re
+
 from microhrv_host.cross import compile_firmware
 from microhrv_host.layout import firmware_sources
 from microhrv_host.pico.emulator import Pico
@@ -56,8 +58,8 @@ measure({CALLS!r}, defaults(), Sink(), Alert())
 
 
 def test_logging_allocates_nothing_and_fits_its_share_of_the_heap(pico_image):
-    parts = ("outputs/", "ble/", "ecg", "pulse", "strap")
-    sources = {name: path for name, path in firmware_sources().items() if not any(p in name for p in parts)}
+    unused = re.compile(r"device/(?!log/|__init__)|alerts/(?!options|__init__)|ecg|pulse|strap")
+    sources = {name: path for name, path in firmware_sources().items() if not unused.search(name)}
     pico = Pico(compile_firmware("armv6m", sources))
     heap, beat_us = map(int, pico.execute(SCRIPT).split())
     print(f"\nrecorder: {heap} bytes of heap, {beat_us} us a beat")

@@ -62,7 +62,7 @@ def test_the_log_holds_exactly_what_the_monitor_got(calls, repeats):
 def test_heights_and_levels_are_rounded_once_and_finely_near_zero():
     for swing in range(-127, 128):
         assert coarse(coarse(swing)) == coarse(swing) == -coarse(-swing)
-        assert abs(coarse(swing) - swing) <= abs(swing) ** 0.5 + 1
+        assert abs(coarse(swing) - swing) <= abs(swing) / 4 + 0.5
 
 
 def test_extreme_values_never_overrun_the_buffer_even_with_no_poll(tmp_path):
@@ -177,7 +177,7 @@ def test_ctrl_c_at_any_line_of_a_beat_leaves_a_sound_log(tmp_path):
         previous = sys.gettrace()
         sys.settrace(trace)
         try:
-            recorder.beat(900, True, 8, -15)
+            recorder.beat(900, True, 6, -19)
             break
         except KeyboardInterrupt:
             recorder.gap(700)  # as a detector's finish() does
@@ -185,15 +185,16 @@ def test_ctrl_c_at_any_line_of_a_beat_leaves_a_sound_log(tmp_path):
         finally:
             sys.settrace(previous)
         found = [call for call in read(only_file(tmp_path / str(line)))[0] if len(call) == 4]
-        assert found in (calls[:-1], [*calls[:-1], (900, True, 8, -15)])
+        assert found in (calls[:-1], [*calls[:-1], (900, True, 6, -19)])
     assert line > 100
 
 
 def test_a_long_recording_goes_on_in_files_that_join(tmp_path):
-    calls = list(pulse_beats(23 * 3600))
+    calls = [BEAT, ("sleep",), *pulse_beats(22 * 3600)]
     record(tmp_path, calls)
     first, second = (path.read_bytes() for path in sorted(tmp_path.iterdir()))
     assert read(first + second) == (calls, [])
     tail, (note,) = read(second)
     assert tail == calls[-len(tail) :]
     assert "into a recording" in note
+    assert read_log(io.BytesIO(second)).settings["mode"] == "sleep"

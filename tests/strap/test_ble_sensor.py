@@ -4,7 +4,7 @@ from microhrv.beats.strap import StrapDecoder
 from support.log_inputs import Tap
 
 START = """
-import micropython
+import asyncio, micropython
 from microhrv.device.ble.sensor import HeartRateSensor
 from microhrv.records import GOOD, Beat, Signal
 sensor = HeartRateSensor({"broadcast": "on"}, say)
@@ -108,7 +108,11 @@ def relay(ms, *rest):
     beat(ms)
 tap.beat = relay
 clock.after(2000, radio.phone_joins)
-run(30, make_strap(), sensor)
+class Late:
+    async def run(self):
+        await asyncio.sleep_ms(1000)  # by when the radio is scanning
+        await sensor.run()
+run(30, make_strap(), Late())
 """)
     assert len(decoded(seen)) > 20
     assert decoded(seen) == seen["beats"][: len(decoded(seen))]

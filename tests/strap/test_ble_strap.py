@@ -199,7 +199,7 @@ run(45, make_strap())
 """)
         refused.add(seen["refused"])
         assert seen["connected"] == [True], step
-        assert len(seen["beats"]) > 20, step
+        assert len(seen["beats"]) > 35, step
     assert refused == {"scan", "connect", "services", "characteristics", "descriptors", "write", "read"}
 
 

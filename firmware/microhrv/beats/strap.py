@@ -23,7 +23,7 @@ _END_MS = const(15_000)  # at each end of that, in which the most punctual packe
 class StrapDecoder:
     """Call `advance` as the local clock runs, and `feed` with each packet when the clock has reached it."""
 
-    def __init__(self, sink: "Any", say: "Callable[[str, str], object]") -> None:  # noqa: ANN401
+    def __init__(self, sink: "Any", say: "Callable[[str, str], object]") -> None:
         self.contact: bool | None = None  # None when the strap does not say
         self.malformed = 0  # packets dropped, up to 2^29
         self.has_intervals = False  # since the link came up

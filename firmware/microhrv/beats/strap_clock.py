@@ -24,7 +24,7 @@ _LEAD_MS = const(2500)  # how far the intervals may run ahead of the floor
 class StrapClock:
     """For each packet: `advance` to its arrival, `add` each interval, then `end_packet`. All times are ms."""
 
-    def __init__(self, sink: "Any") -> None:  # noqa: ANN401
+    def __init__(self, sink: "Any") -> None:
         self.breaks = 0  # changes whenever the chain breaks; below 2^16
         self.drift_shift = 9  # the strap's clock may run slow by up to 1 / 2^this
         self._sink = sink

@@ -27,7 +27,7 @@ class Events:
         self.link: int | None = None  # the radio's handle of the connection to it
         self.measurement = -1  # the handle of its Heart Rate Measurement
 
-    def on_irq(self, event: int, data: "Any") -> None:  # noqa: ANN401
+    def on_irq(self, event: int, data: "Any") -> None:
         if event == _NOTIFY:
             if data[0] == self.link and data[1] == self.measurement:
                 self.packets.append((ticks_ms(), bytes(data[2])))

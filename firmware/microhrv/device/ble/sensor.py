@@ -45,7 +45,7 @@ class HeartRateSensor:
             except OSError:
                 pass  # run() tries again, and reports it
 
-    def on_record(self, record: "Any") -> None:  # noqa: ANN401
+    def on_record(self, record: "Any") -> None:
         if record.TYPE == "signal" and record.quality != "good":
             self._interval = 0
         elif record.TYPE == "beat" and record.ok and record.quality == GOOD:
@@ -81,7 +81,7 @@ class HeartRateSensor:
         aioble.register_services(service)
         self._measurement = measurement
 
-    async def _serve(self, connection: "Any") -> None:  # noqa: ANN401
+    async def _serve(self, connection: "Any") -> None:
         self._say("broadcast", "%s is listening" % connection.device.addr_hex())
         self._count = 0
         while connection.is_connected():

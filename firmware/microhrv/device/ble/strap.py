@@ -37,7 +37,7 @@ class Strap:
 
     def __init__(
         self,
-        sink: "Any",  # noqa: ANN401
+        sink: "Any",
         settings: "Settings",
         say: "Callable[[str, str], object]",
         remember: "Callable[[str, str], object]",
@@ -103,7 +103,7 @@ class Strap:
             self._known = parse_address(self._address)
             self._remember("strap", self._address)
 
-    def _advance(self, ticks: "Any") -> None:  # noqa: ANN401
+    def _advance(self, ticks: "Any") -> None:
         ms = ticks_diff(ticks, self._clock)
         if ms > 0:
             self._clock = ticks
@@ -166,7 +166,7 @@ class Strap:
             if events.link is None and connection.is_connected():
                 connection._event.set()  # aioble misses a disconnection that follows the connection at once
 
-    async def _subscribe(self, connection: "Any") -> None:  # noqa: ANN401
+    async def _subscribe(self, connection: "Any") -> None:
         measurement = await _characteristic(connection, HEART_RATE, _MEASUREMENT)
         with connection.timeout(_STEP_MS):
             switch = measurement and await measurement.descriptor(bluetooth.UUID(_CLIENT_CONFIGURATION))
@@ -176,7 +176,7 @@ class Strap:
         # Not subscribe(), whose one second for the answer is less than a flash write can take.
         await switch.write(b"\x01\x00", True, _STEP_MS)
 
-    async def _watch(self, connection: "Any") -> None:  # noqa: ANN401
+    async def _watch(self, connection: "Any") -> None:
         began = asked = ticks_ms()
         await self._read_battery(connection)
         while events.link is not None:
@@ -189,7 +189,7 @@ class Strap:
                 asked = now
                 await self._read_battery(connection)
 
-    async def _read_battery(self, connection: "Any") -> None:  # noqa: ANN401
+    async def _read_battery(self, connection: "Any") -> None:
         try:
             level = await _characteristic(connection, bluetooth.UUID(_BATTERY), _BATTERY_LEVEL)
             percent = (await level.read(_STEP_MS))[0]
@@ -200,7 +200,7 @@ class Strap:
             self._say("strap_battery", "strap battery %d %%" % percent)
 
 
-async def _characteristic(connection: "Any", service_id: "Any", number: int) -> "Any":  # noqa: ANN401
+async def _characteristic(connection: "Any", service_id: "Any", number: int) -> "Any":
     # Discovery ignores its own timeout_ms.
     with connection.timeout(_STEP_MS):
         service = await connection.service(service_id)

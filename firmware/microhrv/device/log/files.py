@@ -6,7 +6,7 @@ from binascii import crc32
 
 from microhrv import __version__
 from microhrv.compat import TYPE_CHECKING, const
-from microhrv.settings import OPTIONS
+from microhrv.settings import MODES, OPTIONS
 
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -32,14 +32,14 @@ def append(
     bits: int,
     data: bytearray,
 ) -> int:
-    """Add a block to the file of this number, or to a new one if it is below 1. Gives the file that now has it."""
+    """Add a block to the file of this number (below 1: a new one). Gives the number that it went to."""
     newest = _make_room(folder, say)
     block = _frame(kind, start_ms, bits, data)
     if number < 1 or number != newest or os.stat(_PATH % (folder, number))[6] >= _LONG:
         number = max(number, newest) + 1
         text = "firmware=%s\n" % __version__
         for row in OPTIONS:
-            text += "%s=%s\n" % (row[0], settings[row[0]])
+            text += "%s=%s\n" % (row[0], MODES[kind - 1] if row[0] == "mode" else settings[row[0]])
         block = _frame(0, start_ms, 8 * len(text), text.encode()) + block
     # littlefs keeps the file as it was until it is closed, so a power cut costs only this block.
     with open(_PATH % (folder, number), "ab") as file:

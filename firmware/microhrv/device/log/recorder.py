@@ -113,7 +113,7 @@ class Recorder:
         self._monitor.finish()
         self.flush()
 
-    def on_record(self, record: "Any") -> None:  # noqa: ANN401
+    def on_record(self, record: "Any") -> None:
         if record.TYPE == "warning":
             self._event(_WARNING, 2 * _WARNINGS.index(record.kind) + record.on)
             self._put(_VALUES, record.second // 3600)
