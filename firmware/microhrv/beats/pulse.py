@@ -1,6 +1,6 @@
-"""Find the beats in a pulse wave, each at the steepest point of its upstroke.
+"""Find the beats in a pulse wave, each at the centre of its upstroke.
 
-Every threshold is a share of the wave's own recent upstrokes. A beat is reported about 0.9 s late.
+Every threshold is a share of the wave's own recent upstrokes. A beat is reported about 1 s late.
 """
 
 from microhrv.beats.pulse_trust import Trust
@@ -16,12 +16,12 @@ _RING = const(256)
 _HIGHEST = const(32767)  # no peak is enough, so Wave.peak gives the highest
 
 # In ticks.
-_AHEAD = const(22)  # of slope after a beat that judging it needs
-_UNSETTLED = const(17 + _AHEAD)  # with the slope's delay
+_UNSETTLED = const(17 + 31)  # the slope's delay, and what judging a peak reads after it
 _PADDING = const(48)  # flushes the filters
-_REFRACTORY = const(12)
+_REFRACTORY = const(12)  # more than a stroke's centre can be from its peak
+_NEAR = const(22)  # from a ripple to the upstroke
 _PATIENCE = const(130)  # holds a beat at any rate
-_EDGE = const(5)  # from the steepest point to the foot, and to the top
+_EDGE = const(5)  # from an upstroke's centre to its foot, and to its top
 
 # Shares, in 1/64.
 _FLOOR = const(14)  # of the envelope: the weakest beat
@@ -32,7 +32,7 @@ _RIPPLE = const(42)  # of the upstroke that follows: the steepest ripple
 _FAINTEST = const(4)  # slope; less is rounding
 _RESTING_MS = const(800)
 _SLOW_MS = const(1400)
-_FADE_MS = const(2600)  # longer than any interval
+_FADE_MS = const(2900)  # longer than any interval
 _ALIKE = const(60)  # mismatch
 _LEAD = const(24)  # lean for a stroke whose opposite follows at once
 _TURN = const(18)  # lean against the polarity that changes it
@@ -57,7 +57,7 @@ class PulseDetector:
         self._rest = 0  # ms / rate that the sink is still owed
         self._cursor = 0  # the next tick to search
         self._sign = 1  # -1 when the upstroke points down
-        self._lean = 0  # by how much upstrokes outdo downstrokes, in 1/256, within +-280
+        self._lean = 0  # by how much upstrokes outdo downstrokes, in 1/256, within +-2^14
         self._envelope = 0  # slope of recent upstrokes; 0 when it must be measured anew
         self._last = 0  # slope of the previous beat; 0 after a gap
         self._period = _RESTING_MS
@@ -68,15 +68,17 @@ class PulseDetector:
         wave = self._wave
         at = 0
         while at < count:
-            if not self._time:
+            time = self._time
+            if not time:
                 # As if the first sample had always been, so that the filters start without a jolt.
                 wave.head = 0
                 wave.add(samples, 0, 1, _PADDING * wave.rate)
-                self._cursor = _PADDING + 2
+                self._cursor = _PADDING + _REFRACTORY + 1
                 # A level is a tick late, and a sample stands for the middle of its period.
                 self._time = _PADDING * _TICK_MS + _TICK_MS // 2 + 500 // wave.rate
-            elif self._time > 2 * _RING * _TICK_MS:
-                self._time -= _RING * _TICK_MS
+            elif time > 2 * _RING * _TICK_MS:
+                # Wound back by a whole ring, so that no count ever grows large.
+                self._time = time - _RING * _TICK_MS
                 self._cursor -= _RING
                 wave.head -= _RING
             # A second at a time, so that the ring keeps what the search has yet to read.
@@ -95,7 +97,7 @@ class PulseDetector:
             end = wave.head
             at = (end - 1) & (_RING - 1)
             wave.add(wave.levels, at, at + 1, _PADDING * rate - wave.phase)
-            self._search(end - _EDGE, True)
+            self._search(end - _REFRACTORY, True)
             ms += end * _TICK_MS + _TICK_MS // 2 + 500 // rate - self._time
         self._time = self._last = self._envelope = 0
         self._rest = rest % rate
@@ -120,29 +122,29 @@ class PulseDetector:
                 self._envelope = wave.strength + 1
                 if not self._trust.evidence:
                     self._vote(self._envelope, fall, 0)
+            sign = self._sign
             floor = (self._envelope * _FLOOR >> 6) + _FAINTEST
-            time = wave.peak(self._cursor, stop, self._sign, floor)
+            at = wave.peak(self._cursor, stop, sign, floor)
             strength = wave.strength
             if strength > floor:
-                at = (time + _TICK_MS // 2) // _TICK_MS
                 self._cursor = at + 1
                 # So soon, only a peak nearly as steep as the last beat is not its dicrotic wave.
-                if (time - self._time) << 6 < self._period * _SOON:
-                    if strength << 6 < min(self._last, self._envelope) * _ECHO:
+                if (at * _TICK_MS - self._time) << 6 < self._period * _SOON:
+                    if strength << 6 < self._last * _ECHO and strength << 6 < self._envelope * _ECHO:
                         continue
                 # A ripple just before an upstroke is no beat either.
                 ahead = self._period // 28  # 0.7 periods, in ticks
-                wave.peak(at + 1, at + (ahead if ahead < _AHEAD else _AHEAD), self._sign, _HIGHEST)
+                wave.peak(at + 1, at + (ahead if ahead < _NEAR else _NEAR), sign, _HIGHEST)
                 if wave.strength * _RIPPLE <= strength << 6:
-                    self._cursor = at + _REFRACTORY
-                    self._beat(time, at, strength)
+                    self._beat(wave.centre(at, sign), strength)
             elif stop < limit:
                 self._cursor = stop
+                return
             else:
                 # Go back to just after the last beat's dicrotic wave, and look for a much weaker pulse.
-                ms = 400 if self._last else 1000
+                ms = 200 if self._last else 1000
                 self._time += ms
-                self._cursor = self._time // _TICK_MS + 2
+                self._cursor = self._time // _TICK_MS + _REFRACTORY
                 self._last = self._envelope = 0
                 self._trust.evidence >>= 1
                 self._sink.gap(ms)
@@ -155,19 +157,21 @@ class PulseDetector:
             self._sign = -self._sign
             self._envelope = fall + 1
 
-    def _beat(self, time: int, at: int, strength: int) -> None:
+    def _beat(self, time: int, strength: int) -> None:
         start = self._time
         last = self._last
         ms = time - start
         self._time = time
         self._last = strength
+        at = (time + _TICK_MS // 2) // _TICK_MS
+        self._cursor = at + _REFRACTORY
         if not last:
             self._sink.gap(ms)
             return
         wave = self._wave
         trust = self._trust
         sign = self._sign
-        fall_time = wave.peak(start // _TICK_MS + 2, at, -sign, _HIGHEST)
+        fall_time = wave.centre(wave.peak(start // _TICK_MS + 2, at, -sign, _HIGHEST), -sign)
         fall = wave.strength
         foot = wave.levels[(at - _EDGE) & (_RING - 1)]
         top = wave.levels[(at + _EDGE) & (_RING - 1)]
@@ -185,7 +189,8 @@ class PulseDetector:
             self._period += (ms - self._period) * 3 >> 3
         else:
             self._period += ((_RESTING_MS if trust.convinced else _SLOW_MS) - self._period) >> 4
-        if alike or not trust.evidence:
+        # A short interval between unlike waves may not hold the true upstroke.
+        if alike or (ms > 400 and not trust.convinced):
             self._vote(last, fall, _LEAD - 2 * _LEAD * (fall_time - start) // ms)
 
         height = (height << 4) - self._height

@@ -48,7 +48,7 @@ class Trust:
         mismatch = 256
         gain = -_MOST_LOSS
         # As steep a stroke in between means a missed beat, or something faster than a heart.
-        wave.peak(start // _TICK_MS + 7, time // _TICK_MS - 5, sign, _HIGHEST)
+        wave.peak((start + (ms >> 2)) // _TICK_MS + 1, (time - (ms >> 2)) // _TICK_MS + 1, sign, _HIGHEST)
         if 72 <= share <= 184 and wave.strength * 8 < (last if last > strength else strength) * 7:
             count = 26 if ms > 380 else 16
             mismatch = wave.mismatch(time, start, 1, count, share)

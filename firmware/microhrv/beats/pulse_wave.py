@@ -12,6 +12,7 @@ _TICK_MS = const(20)
 _MASK = const(255)
 _ZERO = const(32768)  # added to each slope, because ptr16 items are unsigned
 _TREND = const(16)  # ticks on each side over which drift is measured
+_REACH = const(11)  # ticks on each side of its peak that a stroke may last
 
 
 class Wave:
@@ -64,27 +65,46 @@ class Wave:
 
     @micropython.viper
     def peak(self, at: int, stop: int, sign: int, enough: int) -> int:
-        """The time of the first peak of sign x slope above `enough` in these ticks, or else of the highest.
+        """The tick of the first peak of sign x slope above `enough`, or else of the highest.
 
-        Its height is left in `strength`, which is 0 if there is none.
+        Its height is left in `strength`, which is 0 if there is none from `at` up to `stop`.
         """
         slopes = ptr16(self._slopes)
         best = zero = _ZERO * sign
-        time = at * _TICK_MS
+        found = at
         while at < stop:
             value = slopes[at & _MASK] * sign
             if value > best:
-                before = value - slopes[(at - 1) & _MASK] * sign
-                after = value - slopes[(at + 1) & _MASK] * sign
-                if before >= 0 and after > 0:
+                if slopes[(at - 1) & _MASK] * sign <= value and slopes[(at + 1) & _MASK] * sign < value:
                     best = value
-                    # The top of the parabola through the three slopes.
-                    time = at * _TICK_MS + (before - after) * (_TICK_MS // 2) // (before + after)
+                    found = at
                     if best - zero > enough:
                         break
             at += 1
         self.strength = best - zero
-        return time
+        return found
+
+    @micropython.viper
+    def centre(self, at: int, sign: int) -> int:
+        """The time in ms of the stroke that peaks at a tick: the centroid of its slope above a quarter.
+
+        Unlike the peak itself, this stays put when the stroke is straight, noisy or clipped.
+        """
+        slopes = ptr16(self._slopes)
+        cut = (slopes[at & _MASK] + 3 * _ZERO) >> 2
+        offset = 0
+        while offset > -_REACH and (slopes[(at + offset - 1) & _MASK] - cut) * sign > 0:
+            offset -= 1
+        area = 1
+        moment = 0  # within +-2^22
+        while offset <= _REACH:
+            value = (slopes[(at + offset) & _MASK] - cut) * sign
+            if value <= 0:
+                break
+            area += value
+            moment += value * offset
+            offset += 1
+        return at * _TICK_MS + (moment * _TICK_MS + (area >> 1)) // area
 
     @micropython.viper
     def mismatch(self, time: int, other: int, step: int, count: int, share: int) -> int:

@@ -1,4 +1,4 @@
-"""Which point of the pulse wave gives the truest intervals, on BIDMC."""
+"""The interval error on BIDMC with the beat placed at each point of the pulse wave."""
 
 from functools import partial
 from statistics import median
@@ -13,8 +13,11 @@ from microhrv_host.recording import Samples
 
 _TICK_MS = 20
 _SMOOTHING = np.array([1, 2, 3, 2, 1]) / 9  # the firmware's
+_REACH = 11  # ticks
+_TREND = 16  # ticks
 _NOISE = 0.1  # of the wave's SD
 _POINTS = {
+    "centre": "Centre of the upstroke, as in the firmware",
     "steepest": "Steepest point of the upstroke",
     "a_wave": "a wave of the second derivative",
     "half_height": "Half height",
@@ -27,13 +30,8 @@ _POINTS = {
 def evaluate(quick: bool) -> list[Figure]:
     results = in_parallel(_errors, bidmc.names_with_beats()[:: 12 if quick else 1], "Fiducial points")
     return [
-        Figure(
-            key,
-            f"{label}: interval error",
-            median(clean[key] for clean, _ in results),
-            "ms",
-            f"with added hiss: {median(noisy[key] for _, noisy in results):.1f}",
-        )
+        Figure(key + suffix, label + remark, median(errors[at][key] for errors in results), "ms")
+        for at, (suffix, remark) in enumerate((("", ""), ("_hiss", ", with added hiss")))
         for key, label in _POINTS.items()
     ]
 
@@ -67,6 +65,17 @@ def _refined(values: np.ndarray, ticks: np.ndarray) -> np.ndarray:
     return ticks + np.clip((before - after) / (2 * np.maximum(before + after, 1e-9)), -0.5, 0.5)
 
 
+def _centroid(slope: np.ndarray, tick: int) -> float:
+    """Of the slope above a quarter of its peak at `tick`."""
+    cut = slope[tick] / 4
+    first = last = tick
+    while first > max(tick - _REACH, 0) and slope[first - 1] > cut:
+        first -= 1
+    while last < min(tick + _REACH, len(slope) - 1) and slope[last + 1] > cut:
+        last += 1
+    return float(np.average(np.arange(first, last + 1), weights=abs(slope[first : last + 1] - cut) + 1e-9))
+
+
 def _points(values: np.ndarray, ticks: np.ndarray) -> dict[str, np.ndarray]:
     level = np.convolve(values, _SMOOTHING, "same")
     slope = np.gradient(level)
@@ -82,7 +91,9 @@ def _points(values: np.ndarray, ticks: np.ndarray) -> dict[str, np.ndarray]:
         )
         for low, high in zip(trough, peak, strict=True)
     ]
+    steady = slope - (np.roll(level, -_TREND) - np.roll(level, _TREND)) / (2 * _TREND)
     return {
+        "centre": np.array([_centroid(steady, tick) for tick in steepest]),
         "steepest": middle,
         "a_wave": _refined(bend, near(bend, first=-8, last=0)),
         "half_height": np.array(halves),
