@@ -123,7 +123,7 @@ class App:
         if line and line[0] != "{":
             call_once("commands", "obey", self, line)
 
-    def _on_record(self, record: "Any") -> None:  # noqa: ANN401
+    def _on_record(self, record: "Any") -> None:
         if record.TYPE == "warning":
             if record.kind in self._warnings:
                 self._warnings.remove(record.kind)

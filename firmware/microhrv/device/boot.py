@@ -31,12 +31,15 @@ def run() -> None:
                 _run_once(problems)
             except Exception as error:
                 gc.collect()
-                failures, problems = call_once("crash", "recover", error, failures, time() - began)
+                try:
+                    failures, problems = call_once("crash", "recover", error, failures, time() - began)
+                except Exception:
+                    sleep_ms(60_000)  # not even the memory to report it
     except KeyboardInterrupt:
         pass
 
 
-def call_once(module: str, function: str, *arguments: object) -> "Any":  # noqa: ANN401
+def call_once(module: str, function: str, *arguments: object) -> "Any":
     """Load a module of this package, call one of its functions, and unload it."""
     try:
         return getattr(__import__("microhrv.device." + module, None, None, (function,)), function)(*arguments)
@@ -50,6 +53,7 @@ def call_once(module: str, function: str, *arguments: object) -> "Any":  # noqa:
 
 def _run_once(problems: "list[tuple[str, str]]") -> None:
     undo: list[Callable[[], object]] = []
+    failed = False
     try:
         app, radios = call_once("start", "assemble", problems, undo)
         gc.collect()
@@ -57,6 +61,9 @@ def _run_once(problems: "list[tuple[str, str]]") -> None:
             call_once("radio", "run", app, radios)
         while True:
             sleep_ms(app.step())
+    except Exception:
+        failed = True
+        raise
     finally:
         interrupted = False
         while undo:
@@ -65,6 +72,8 @@ def _run_once(problems: "list[tuple[str, str]]") -> None:
             except KeyboardInterrupt:
                 interrupted = True
             except Exception as error:
-                sys.print_exception(error)  # type: ignore[attr-defined]
+                # After a failure this is only its echo.
+                if not failed:
+                    sys.print_exception(error)  # type: ignore[attr-defined]
         if interrupted:
             raise KeyboardInterrupt

@@ -56,3 +56,4 @@ def _switch_raw(app: "App", on: bool) -> None:
         from microhrv.device.raw import RawTap
 
         sampler.sink = RawTap(app, sampler.sink)
+        app.say("raw", "sending raw samples")

@@ -32,8 +32,9 @@ class Esp32Sampler(Sampler):
         self._written = 0
         self._arrived = 0  # places since the last poll
         self._stalled = False
-        self._timer: Any = Timer(0)
-        self._timer.init(mode=Timer.PERIODIC, freq=600 if rate == 100 else 500, callback=self._on_timer)
+        timer: Any = Timer(0)
+        self._timer = timer
+        timer.init(mode=Timer.PERIODIC, freq=600 if rate == 100 else 500, callback=self._on_timer)
 
     def poll(self) -> bool:
         """Pass on one block, and tell whether another waits."""

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from microhrv.settings import Settings
 
 
-def assign(settings: "Settings", board: "Any") -> "tuple[dict[str, Any], list[str]]":  # noqa: ANN401
+def assign(settings: "Settings", board: "Any") -> "tuple[dict[str, Any], list[str]]":
     """The pin of each job that is in use, and a message for each setting that cannot be followed.
 
     A pin that the board does not offer gives way to the default: driving a flash pin would crash the chip.

@@ -43,7 +43,10 @@ class Stream:
             return
         queue = self._queue
         queue.seek(self._end)
-        queue.write(line if isinstance(line, str) else line.to_json())
+        if isinstance(line, str):
+            queue.write(line)
+        else:
+            line.write_json(queue)
         queue.write(_PADDING, (queue.tell() + 1) % _PACKET, _PACKET + 1)
         self._end = queue.tell()
 

@@ -15,6 +15,7 @@ from microhrv_host.deployment.probe import Facts, fitting_board, probe
 from microhrv_host.deployment.upload import upload
 from microhrv_host.errors import UserError
 from microhrv_host.layout import MAIN
+from microhrv_host.recording import Record
 from microhrv_host.settings import Settings
 
 Note = Callable[[str], object]
@@ -47,7 +48,9 @@ def install(port: str, board_name: str | None, changes: Settings, note: Note) ->
     if settings != facts.settings:
         wanted[files.SETTINGS] = settings
     _write(port, facts, wanted, sorted(facts.files.keys() - library.keys()), note)
-    start(port, note)
+    for status in start(port):
+        note(status["message"])
+    note("running; see it with microhrv watch, or check it with microhrv doctor")
 
 
 def outdated(facts: Facts, library: dict[str, bytes]) -> dict[str, bytes]:
@@ -55,19 +58,19 @@ def outdated(facts: Facts, library: dict[str, bytes]) -> dict[str, bytes]:
     return {p: data for p, data in library.items() if facts.files.get(p) != (len(data), zlib.crc32(data))}
 
 
-def start(port: str, note: Note) -> None:
-    """Start the app, and pass on what it says until it is up."""
+def start(port: str) -> list[Record]:
+    """Start the app, and return the `status` records that it sent until it was up."""
+    said: list[Record] = []
     with board_link.Stream(port) as stream:
         stream.restart()
         for record in stream.records(_START_S):
             if record["type"] == "device":
-                note(f"running, in {record['mode']} mode, on the signal {record['signal']}")
-                return
+                return said
             if record.get("code") == "crash":
                 raise UserError(f"microhrv is installed but fails on the board: {record['message']}")
             if record["type"] == "status":
-                note(record["message"])
-    raise UserError("microhrv is installed but did not start; reset the board and run microhrv doctor")
+                said.append(record)
+    raise UserError("microhrv is installed but did not start; reset the board, and look with mpremote repl")
 
 
 def _find_packages(

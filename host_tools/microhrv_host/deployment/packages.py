@@ -21,7 +21,9 @@ def from_checkout(package: str, architecture: str) -> dict[str, bytes]:
     named = os.environ.get("MICROHRV_MICROPYTHON_LIB")
     place, pattern = _PLACES[package]
     folder = Path(named or cache_folder() / "micropython-lib", place)
-    sources = {path.relative_to(folder).as_posix(): path for path in sorted(folder.glob(pattern))}
+    # With __init__ last, a package that was cut short does not import, and so is installed again.
+    paths = sorted(folder.glob(pattern), key=lambda path: path.name == "__init__.py")
+    sources = {path.relative_to(folder).as_posix(): path for path in paths}
     if named and not sources:
         raise UserError(f"MICROHRV_MICROPYTHON_LIB names {named}, which does not hold {place}")
     return compile_firmware(architecture, sources)

@@ -49,6 +49,7 @@ v = os.statvfs("/")
 print("microhrv", repr(dict(
  version=tuple(i.version[:3]), mpy=getattr(i, "_mpy", 0), machine=getattr(i, "_machine", ""),
  files=files, free=v[0] * v[3], root=root, main=read("/main.py"), settings=read("/settings.txt"),
+ frozen="lib/microhrv/__init__.mpy" not in files and has("microhrv", "__version__"),
  crash=read("/crash.txt"), bluetooth=has("bluetooth", "BLE"), ssd1306=has("ssd1306", "SSD1306_I2C"),
  aioble=has("aioble", "scan") and has("aioble", "advertise") and has("aioble", "Service")
  and has("aioble.client", "ClientService"))))
@@ -65,6 +66,7 @@ class Facts:
     root: list[str]
     main: bytes
     settings: bytes
+    frozen: bool  # or else installed in some way other than by deploy
     crash: bytes
     bluetooth: bool
     ssd1306: bool

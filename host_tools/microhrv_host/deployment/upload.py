@@ -8,27 +8,27 @@ import base64
 import tempfile
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from microhrv_host import board_link
 
 _PART = 16_000  # bytes of files in one script, so that it fits the smallest heap
 _WINDOW_BITS = 13
 
-# A file appears under its name only when it is whole. zlib's own checksum guards the cable.
+# zlib's own checksum guards the cable. A module that is cut short is found by the next deploy, but
+# main.py and the settings must only ever be whole.
 _HELPERS = """
 import os, io, deflate, binascii
+def mkdir(path):
+ try: os.mkdir(path)
+ except OSError: pass
 def unpack(text, count):
  stream = io.BytesIO(deflate.DeflateIO(io.BytesIO(binascii.a2b_base64(text))).read())
  for _ in range(count):
   size, path = stream.readline().decode().rstrip().split(" ", 1)
-  folder = ""
-  for name in path.split("/")[:-1]:
-   folder += "/" + name
-   try: os.mkdir(folder)
-   except OSError: pass
-  with open("/microhrv.part", "wb") as f: f.write(stream.read(int(size)))
-  os.rename("/microhrv.part", "/" + path)
+  part = path if path.startswith("/lib/") else "/microhrv.part"
+  with open(part, "wb") as f: f.write(stream.read(int(size)))
+  if part != path: os.rename(part, path)
 """
 
 
@@ -43,6 +43,8 @@ def upload(
     opening = [f"os.rename('/' + {old!r}, '/' + {new!r})" for old, new in (renames or {}).items()]
     opening.append(_unpacking([first]))
     opening += [f"os.remove('/' + {path!r})" for path in removals]
+    folders = {folder for path, _ in rest for folder in PurePosixPath("/", path).parents[:-1]}
+    opening += [f"mkdir({str(folder)!r})" for folder in sorted(folders)]
     scripts = [_HELPERS + "\n".join(opening), *map(_unpacking, _parts(rest))]
     with tempfile.TemporaryDirectory() as folder:
         arguments = []
@@ -64,6 +66,6 @@ def _parts(files: list[tuple[str, bytes]]) -> Iterator[list[tuple[str, bytes]]]:
 
 
 def _unpacking(files: list[tuple[str, bytes]]) -> str:
-    archive = b"".join(f"{len(data)} {path}\n".encode() + data for path, data in files)
+    archive = b"".join(f"{len(data)} /{path}\n".encode() + data for path, data in files)
     packed = zlib.compress(archive, 9, _WINDOW_BITS)
     return f"unpack({base64.b64encode(packed)!r}, {len(files)})"

@@ -168,7 +168,6 @@ class Pico:
             block_size=self._layout.fs_blocksize,
             block_count=self._layout.fs_blockcount,
             prog_size=256,
-            disk_version=0x00020000,
             mount=False,
         )
 

@@ -1,0 +1,1 @@
+"""Check a board from its owner's PC."""
