@@ -11,10 +11,10 @@ from microhrv.compat import const, micropython, ptr8, ptr32
 # The bank has a row of 8 items for each bin; bin k is 1.5 k breaths/min. Series s owns items 2 s and 2 s + 1.
 _ROW = const(8)
 _END = const(272)  # 34 rows
-_SUMS = const(0)  # the last 8 s times the bin's cosine and sine, packed as 65536 c + s; each within +-16,000
-_POWER = const(1)  # averaged over 64 s, in 1/4096 and below 2^23; white noise gives about 0.7
+# The first holds the last 8 s times the bin's cosine and sine, packed as 65536 c + s, each within +-16,000.
+_POWER = const(1)  # averaged over 64 s, in 1/4096 and below 2^23; white noise gives about 1
 _VOTES = const(6)  # squared prominences in 1/65536, below 2^26
-_SHAPE = const(7)  # the sum of the spectra, below 2^26
+_SHAPE = const(7)  # the sum of the spectra, averaged over only 12 s; below 2^25
 # After the rows, each series has four items for whitening. Values are in 1/64 of its unit.
 _MEAN = const(272)  # of the last 4 values or so, below 2^18
 _LAST = const(273)  # the previous value, below 2^18
@@ -29,7 +29,7 @@ _PERIOD_MS = const(40_000)  # of bin 1
 _STEP_MS = const(3000)  # between estimates
 _BLIND_MS = const(10_000)  # this long without a good beat, and all is forgotten
 _MEMORY = const(7)  # beats, for _SIZE and _TURNS
-_FIND = const(33_000)  # votes that noise very seldom reaches
+_FIND = const(26_000)  # votes that noise very seldom reaches
 _HOLD = const(4500)  # votes that do for a rate near one given in the last _PATIENCE steps
 _PATIENCE = const(15)
 
@@ -68,9 +68,9 @@ class Breathing:
             self._count = count = min(count + 1, _MEMORY)
             self._interval += ms - self._interval + 4 >> 3
             self._blind = 0
-            _push(bank, 0, ms, turn, count, blind)
+            _push(bank, 0, ms << 6, turn, count, blind)
         elif count:
-            self._blind += ms or 1
+            self._blind += ms
             if self._blind >= _BLIND_MS:
                 for at in range(_ITEMS):
                     bank[at] = 0
@@ -79,16 +79,17 @@ class Breathing:
         if count:
             # A beat that came at the wrong time still tells of the breath.
             if self._series > 2 and (ok or height | level):
-                _push(bank, 2, height + 128 << 3, turn, count, blind)
-                _push(bank, 4, level + 128 << 3, turn, count, blind)
+                _push(bank, 2, height + 128 << 9, turn, count, blind)
+                _push(bank, 4, level + 128 << 9, turn, count, blind)
             for _ in range(clock // _STEP_MS - self._clock // _STEP_MS):
                 self._estimate()
             self._clock = clock % (3 * _PERIOD_MS)
 
     def gap(self, ms: int) -> None:
         """`ms` pass with no usable beat."""
-        self.add(ms, False, 0, 0)
-        self.value = None
+        if ms:
+            self.add(ms, False, 0, 0)
+            self.value = None
 
     def _estimate(self) -> None:
         bank = self._bank
@@ -96,26 +97,28 @@ class Breathing:
         at = _elect(bank, self._series, self._interval * 4 // 25, min(20_000 // self._interval, 31) * _ROW)
         self.value = None
         bank[_AGE] += 1
-        above = bank[at + (_SHAPE + _ROW)]
-        tilt = above - bank[at + (_SHAPE - _ROW)]
-        bend = 2 * (bank[at + _SHAPE] - above) + tilt
-        if bend > abs(tilt) >> 1:
-            rate = at * 15 // _ROW + (15 * tilt // bend + 1 >> 1)  # the top of a parabola
+        at += _SHAPE
+        tilt = bank[at + _ROW] - bank[at - _ROW]
+        bend = 2 * (bank[at] - bank[at + _ROW]) + tilt
+        sides = bank[at + 3 * _ROW] + bank[at - 3 * _ROW]
+        # Votes outlive a rhythm by minutes, so the peak must show in the last seconds too: twice as
+        # high as its surroundings, or 2.7 times if there is only one series to go by.
+        if bend > abs(tilt) >> 1 and bank[at] * (self._series + 10 >> 2) > 4 * sides:
+            rate = at // _ROW * 15 + (15 * tilt // bend + 1 >> 1)  # the top of a parabola
             enough = _HOLD if bank[_AGE] <= _PATIENCE and abs(rate - bank[_GIVEN]) < 30 else _FIND
-            if 45 <= rate <= 460 and bank[at + _VOTES] > enough:
+            if rate >= 45 and bank[at + (_VOTES - _SHAPE)] > enough:
                 self.value = bank[_GIVEN] = max(50, min(rate, 450))
                 bank[_AGE] = 0
 
 
 @micropython.viper
 def _push(buffer: object, at: int, value: int, turn: int, count: int, broken: int) -> object:
-    """Add a value of 0-2500 to a series. `turn` is the phase of bin 1 in 1/65536 turn, below 2^18.
+    """Add a value of 0-160,000 to a series. `turn` is the phase of bin 1 in 1/65536 turn, below 2^18.
 
     After a break, `broken` is not 0, and the value is not compared with the one before.
     """
     bank = ptr32(buffer)
     sine = ptr8(_SINE)
-    value <<= 6
     mean = bank[at + _MEAN] if count > 1 else value
     last = 0 if broken else bank[at + _LAST] - mean
     swing = value - mean
@@ -130,14 +133,13 @@ def _push(buffer: object, at: int, value: int, turn: int, count: int, broken: in
     size += ((swing if swing > 0 else 0 - swing) - size) // count
     bank[at + _SIZE] = size
     # In 1/21 of the usual size, less while that is still being learnt, and clipped so that an odd
-    # beat counts for little. The unit added keeps mere rounding from being magnified into a rhythm.
-    swing = (swing * count * 3) // (size + 64)
-    if swing * swing > 1024:
-        swing = 32 if swing > 0 else -32
+    # beat counts for little. The 1.5 units added keep mere rounding from being magnified into a rhythm.
+    swing = (swing * count * 3) // (size + 96)
+    swing = 32 if swing > 32 else -32 if swing < -32 else swing
     phase = 0
     while at < _END:
         step = phase >> 11 & 31
-        bank[at + _SUMS] += swing * ((sine[step + 8] << 16) + sine[step] - 0xC000C)
+        bank[at] += swing * ((sine[step + 8] << 16) + sine[step] - 0xC000C)
         phase += turn
         at += _ROW
 
@@ -150,25 +152,25 @@ def _elect(buffer: object, series: int, gain: int, limit: int) -> int:
     """
     bank = ptr32(buffer)
     row = _END
-    best = _ROW
+    best = 3 * _ROW
     most = 0
     while row:
         row -= _ROW
         votes = shape = 0
         at = row
         while at < row + series:
-            sums = bank[at + _SUMS] + 0x4000
+            sums = bank[at] + 0x4000
             sine = (sums & 0x7FFF) - 0x4000
             cosine = ((sums >> 16) + 0x4000 & 0x7FFF) - 0x4000
-            bank[at + _SUMS] = (cosine * 11 >> 4 << 16) + (sine * 11 >> 4)
+            bank[at] = (cosine * 11 >> 4 << 16) + (sine * 11 >> 4)
             now = (sine * sine + cosine * cosine >> 6) * gain >> 8
             at += _POWER
             power = bank[at]
             power += (now - power) * 3 >> 6
             bank[at] = power
-            shape += power + now
+            shape += now
             # A rhythm that has just stopped or moved gets no vote, however strong it was.
-            if row >= 3 * _ROW and row < limit and now * 6 > power:
+            if row >= 3 * _ROW and row < limit and now * 3 > power:
                 sides = bank[at + 3 * _ROW] + bank[at - 3 * _ROW]
                 prominence = (power + power - sides << 7) // (4096 + sides)
                 if prominence > 0:
@@ -179,7 +181,7 @@ def _elect(buffer: object, series: int, gain: int, limit: int) -> int:
             harmonic = bank[row + row + _VOTES]
             votes += harmonic if harmonic < votes else votes
         bank[row + _VOTES] = votes
-        bank[row + _SHAPE] = shape
+        bank[row + _SHAPE] += shape - bank[row + _SHAPE] >> 2
         if votes > most:
             best = row
             most = votes

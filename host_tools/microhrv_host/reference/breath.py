@@ -20,9 +20,9 @@ _MEMORY = 7  # beats
 _CLIP = 32 / 21
 _NOISE_SCALE = 21**2 * 12**2 / 4096 / 102_400  # times the interval in ms: white noise then reads about 1
 
-# The device needs 0.5 votes to find a rate and 0.07 to hold it. Rounding can tip any of its choices,
+# The device needs 0.4 votes to find a rate and 0.07 to hold it. Rounding can tip any of its choices,
 # so these lie well outside, and a peak with this share of the best one's votes could be the winner.
-_SURE = 0.9
+_SURE = 0.75
 _POSSIBLE = 0.02
 _RIVAL = 0.55
 
@@ -69,10 +69,11 @@ class _Stretch:
     """The beats since the signal was last lost."""
 
     def __init__(self, start: int, signal: str) -> None:
-        self.series = [_Series(1)] + ([] if signal == "rr" else [_Series(1 / 8), _Series(1 / 8)])
+        self.series = [_Series(1.5)] + ([] if signal == "rr" else [_Series(1.5 / 8), _Series(1.5 / 8)])
         self.start = start
         self.count = self.steps = 0
         self.estimate = Estimate()
+        self._recent = np.zeros(len(_RATES))  # the spectra's sum over the last 12 s
 
     def advance(self, time: int, interval: float) -> None:
         while (self.steps + 1) * _STEP_MS <= time - self.start:
@@ -81,7 +82,7 @@ class _Stretch:
 
     def _elect(self, interval: float) -> Estimate:
         # The fewest and the most votes that each bin could get on the device.
-        fewest, most, shape = np.zeros((3, len(_RATES)))
+        fewest, most, spectrum = np.zeros((3, len(_RATES)))
         bins = np.arange(_REACH, len(_RATES) - _REACH)
         room = 30_000 / interval - _SPACING - _RATES[bins]  # below half the heart rate
         for series in self.series:
@@ -89,29 +90,34 @@ class _Stretch:
             earlier = series.power
             series.power = power = earlier + (now - earlier) * _AVERAGING
             series.sums *= _KEPT
-            shape += power + now
+            spectrum += now
             # The device makes one pass from the top, so the bin below is still a step old.
             sides = (earlier[bins - _REACH] + power[bins + _REACH]) / 2
             votes = np.clip((power[bins] - sides) / (1 + 2 * sides), 0, 8) ** 2
-            fewest[bins] += votes * (4 * now[bins] > power[bins]) * (room > 0.7)
-            most[bins] += votes * (10 * now[bins] > power[bins]) * (room > -0.7)
+            fewest[bins] += votes * (2.3 * now[bins] > power[bins]) * (room > 0.7)
+            most[bins] += votes * (4 * now[bins] > power[bins]) * (room > -0.7)
         for votes in (fewest, most):
             for at in reversed(range(len(_RATES) // 2)):
                 votes[at] += min(votes[at], votes[2 * at])
+        self._recent += (spectrum - self._recent) / 4
+        contrast = 8 / 3 if len(self.series) == 1 else 2
         enough = max(_POSSIBLE, _RIVAL * fewest.max())
-        peaks = [_peak(shape, at) for at in np.argsort(-most) if most[at] > enough]
+        peaks = [_peak(self._recent, at, contrast) for at in np.argsort(-most) if most[at] > enough]
         sure = fewest.max() > _SURE and all(found for _, found in peaks)
-        return Estimate(tuple(span for span, _ in peaks), bool(sure))
+        return Estimate(tuple(span for span, _ in peaks if span), bool(sure))
 
 
-def _peak(shape: NDArray, at: int) -> tuple[tuple[float, float], bool]:
+def _peak(shape: NDArray, at: int, contrast: float) -> tuple[tuple[float, float] | None, bool]:
     """Where the top of the parabola through three bins may be, and whether the device surely finds it."""
     below, middle, above = shape[at - 1 : at + 2]
+    needed = contrast * (shape[at - _REACH] + shape[at + _REACH]) / 2
+    if middle < 0.75 * needed:
+        return None, False
     bend = 2 * middle - below - above
     found = bend > middle / 4 and abs(above - below) < 1.4 * bend
     ends = [(above - below) / (2 * bend)] * 2 if found else [-1, 1]
     low, high = (float(_SPACING * (at + end)) for end in ends)
-    return (min(max(low, 5), 45), min(max(high, 5), 45)), bool(found and 4.7 < low < 45.8)
+    return (min(max(low, 5), 45), min(max(high, 5), 45)), bool(found and low > 4.7 and middle > 1.3 * needed)
 
 
 def breathing_estimates(beats: Iterable[Beat], signal: str) -> list[Estimate]:
