@@ -6,13 +6,18 @@ matters. Both filters are symmetric in time: they delay every frequency alike an
 
 from array import array
 
-from microhrv.compat import const, micropython, ptr16
+from microhrv.compat import const, micropython, ptr16, ptr32
 
 _TICK_MS = const(20)
 _MASK = const(255)
 _ZERO = const(32768)  # added to each slope, because ptr16 items are unsigned
 _TREND = const(16)  # ticks on each side over which drift is measured
 _REACH = const(11)  # ticks on each side of its peak that a stroke may last
+
+# What `add` carries from block to block. Viper reaches an array much faster than attributes.
+_TOTAL = const(0)  # of the unfinished tick, in counts x phase, below 2^24
+_NEWER = const(1)  # the means of the last two ticks, in counts
+_OLDER = const(2)
 
 
 class Wave:
@@ -23,8 +28,7 @@ class Wave:
         self.strength = 0  # of the peak last found
         self.levels = array("H", bytes(2 * _MASK + 2))  # counts
         self._slopes = array("H", self.levels)  # 0.75 counts per 40 ms, within +-32,767
-        self._total = 0  # counts x phase, below 2^24
-        self._newer = self._older = 0  # the means of the last two ticks, in counts
+        self._state = array("i", bytes(12))
 
     @micropython.viper
     def add(self, samples: object, at: int, stop: int, weight: int) -> object:
@@ -35,9 +39,10 @@ class Wave:
         rate = int(self.rate)
         head = int(self.head)
         phase = int(self.phase)
-        total = int(self._total)
-        newer = int(self._newer)
-        older = int(self._older)
+        state = ptr32(self._state)
+        total = state[_TOTAL]
+        newer = state[_NEWER]
+        older = state[_OLDER]
         while at < stop:
             sample = source[at]
             at += 1
@@ -59,9 +64,9 @@ class Wave:
                 slopes[mid & _MASK] = (rise * _TREND - 3 * drift + (64 * _ZERO + 31)) >> 6
         self.head = head
         self.phase = phase
-        self._total = total
-        self._newer = newer
-        self._older = older
+        state[_TOTAL] = total
+        state[_NEWER] = newer
+        state[_OLDER] = older
 
     @micropython.viper
     def peak(self, at: int, stop: int, sign: int, enough: int) -> int:

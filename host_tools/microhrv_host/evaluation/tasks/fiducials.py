@@ -16,6 +16,9 @@ _SMOOTHING = np.array([1, 2, 3, 2, 1]) / 9  # the firmware's
 _REACH = 11  # ticks
 _TREND = 16  # ticks
 _NOISE = 0.1  # of the wave's SD
+_SWING = 3  # SDs of the wave, about a pulse's height
+_SWING_HZ = 0.25
+_CONDITIONS = {"": "", "_hiss": ", with added hiss", "_swing": ", with a swinging baseline"}
 _POINTS = {
     "centre": "Centre of the upstroke, as in the firmware",
     "steepest": "Steepest point of the upstroke",
@@ -31,18 +34,19 @@ def evaluate(quick: bool) -> list[Figure]:
     results = in_parallel(_errors, bidmc.names_with_beats()[:: 12 if quick else 1], "Fiducial points")
     return [
         Figure(key + suffix, label + remark, median(errors[at][key] for errors in results), "ms")
-        for at, (suffix, remark) in enumerate((("", ""), ("_hiss", ", with added hiss")))
+        for at, (suffix, remark) in enumerate(_CONDITIONS.items())
         for key, label in _POINTS.items()
     ]
 
 
 def _errors(name: str) -> list[dict[str, float]]:
-    """Each point's error, without and with hiss. All start from the same beats, so only timing differs."""
+    """Each point's error, in each condition. All start from the same beats, so only timing differs."""
     recording = bidmc.recording(name)
     samples = np.concatenate([event.values for event in recording.events if isinstance(event, Samples)])
     ticks = np.array([round(beat.t / _TICK_MS) for beat in find_beats(recording)[:-1]])
     reference = bidmc.beats_ms(name)
     hiss = np.random.default_rng(0).normal(0, _NOISE * samples.std(), len(samples))
+    swing = _SWING * samples.std() * np.sin(2 * np.pi * _SWING_HZ * np.arange(len(samples)) / 100)
     return [
         {
             key: score_with_lag(reference, sorted((times * _TICK_MS).tolist())).interval_error_ms or np.inf
@@ -50,7 +54,7 @@ def _errors(name: str) -> list[dict[str, float]]:
                 values[: len(values) // 2 * 2].reshape(-1, 2).mean(axis=1), ticks
             ).items()
         }
-        for values in (samples, samples + hiss)
+        for values in (samples, samples + hiss, samples + swing)
     ]
 
 
