@@ -73,7 +73,7 @@ def test_an_overrun_is_a_gap_of_the_right_length(rate, group, backlog):
     assert len(samples) == 8000 // group
     assert backlog <= samples.count(None) * group < backlog + 2 * group
     for sample, true in zip(samples, sampled(rate, ramp), strict=True):
-        assert sample is None or abs(sample - true) <= 16
+        assert sample is None or abs(sample - true) <= 24  # the ramp rises 32 a sample
 
 
 @pytest.mark.parametrize("rate", [100, 250])

@@ -25,7 +25,8 @@ _INCOMPLETE = {"type": "status", "t": 0, "code": "incomplete", "message": "run m
 UNFINISHED_MAIN = f"print({json.dumps(_INCOMPLETE)!r})\n".encode()
 
 _BLOCK = 4096
-_START_S = 120  # a board needs a second or two, and an emulator on a busy PC far longer
+_START_S = 30
+_EMULATED_START_S = 900  # a board's second is minutes to an emulator on a busy PC
 
 
 def install(port: str, board_name: str | None, changes: Settings, note: Note) -> None:
@@ -63,7 +64,7 @@ def start(port: str) -> list[Record]:
     said: list[Record] = []
     with board_link.Stream(port) as stream:
         stream.restart()
-        for record in stream.records(_START_S):
+        for record in stream.records(_EMULATED_START_S if "://" in port else _START_S):
             if record["type"] == "device":
                 return said
             if record.get("code") == "crash":
