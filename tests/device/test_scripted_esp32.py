@@ -183,6 +183,12 @@ def test_bad_settings_are_named_and_the_app_runs(esp32):
     assert len(errors_ms(seen)) > 15
 
 
+def test_a_board_without_the_expected_led_still_runs(esp32):
+    seen = esp32(1, "", "import microhrv_esp32\nmicrohrv_esp32.PINS['led'] = 'LED'")
+    assert "pin_led" in seen.said("setting")[0]
+    assert seen.of("device")
+
+
 def test_many_faults_are_summed_up(esp32):
     seen = esp32(1, "".join(f"key{number}=1\n" for number in range(100)))
     assert seen.said("setting")[5:] == ["settings.txt has 95 more faults"]

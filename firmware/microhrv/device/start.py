@@ -114,8 +114,12 @@ def _add_outputs(app: App, settings: "Settings", pins: "dict[str, Any]", chip: s
     if "led" in pins:
         from microhrv.device.outputs.led import Led
 
-        pin = Pin(pins["led"], Pin.OUT)
-        outputs.append((Led(pin), pin.off))
+        try:
+            pin = Pin(pins["led"], Pin.OUT)
+        except ValueError:  # another maker's board, with no pin named LED
+            app.problems.append(("setting", "this board has no LED of its own: set pin_led"))
+        else:
+            outputs.append((Led(pin), pin.off))
     if "buzzer" in pins:
         from microhrv.device.outputs.buzzer import Buzzer
 

@@ -36,6 +36,8 @@ class Pin:
     changes = []  # noqa: RUF012
 
     def __init__(self, number, mode=None, pull=None):
+        if not isinstance(number, int):
+            raise ValueError("invalid pin")
         self.number = number
         self.level = int(pull == self.PULL_UP)
 
