@@ -29,7 +29,7 @@ _PERIOD_MS = const(40_000)  # of bin 1
 _STEP_MS = const(3000)  # between estimates
 _BLIND_MS = const(10_000)  # this long without a good beat, and all is forgotten
 _MEMORY = const(7)  # beats, for _SIZE and _TURNS
-_FIND = const(26_000)  # votes that noise very seldom reaches
+_FIND = const(23_000)  # votes that noise very seldom reaches
 _HOLD = const(4500)  # votes that do for a rate near one given in the last _PATIENCE steps
 _PATIENCE = const(15)
 

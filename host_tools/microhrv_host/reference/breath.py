@@ -20,7 +20,7 @@ _MEMORY = 7  # beats
 _CLIP = 32 / 21
 _NOISE_SCALE = 21**2 * 12**2 / 4096 / 102_400  # times the interval in ms: white noise then reads about 1
 
-# The device needs 0.4 votes to find a rate and 0.07 to hold it. Rounding can tip any of its choices,
+# The device needs 0.35 votes to find a rate and 0.07 to hold it. Rounding can tip any of its choices,
 # so these lie well outside, and a peak with this share of the best one's votes could be the winner.
 _SURE = 0.75
 _POSSIBLE = 0.02
