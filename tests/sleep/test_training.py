@@ -10,7 +10,7 @@ from microhrv_host.evaluation.tasks.apnea import folds
 from microhrv_host.training import examples, firmware, model_file
 from support.sleepers import apnea, beats, of, quiet, sleep
 
-EVENTS = [*beats(quiet(400), apnea(500)), 150_000, *beats(quiet(400))]
+EVENTS = [*beats(quiet(400, drift=0.05), apnea(500)), 150_000, *beats(quiet(400, drift=0.05))]
 
 
 def test_training_sees_what_a_replay_does():

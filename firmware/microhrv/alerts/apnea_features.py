@@ -23,7 +23,7 @@ _CHANGE_FILTERS = bytes((_BEND + 2, _BEND + 4, _BEND + 8, _BEND + 14, _BEND + 20
 
 _MOST_RSAP = const(1_000_000)  # ms^2 / 4
 _GOOD_MS = const(25_000)  # a minute can be judged with this much good signal,
-_KNOWN_MS = const(48_000)  # or with this much whose rate is known in spite of missed beats
+_KNOWN_MS = const(40_000)  # or with this much whose rate is known in spite of missed beats
 
 
 class ApneaFeatures:

@@ -13,9 +13,9 @@ if TYPE_CHECKING:
 
 MEMORIES = (1, 3, 10, 120)  # minutes, of each view after the first
 _SUREST = const(7680)  # log odds, in 1/256
-# About 0.6 % of the interval. A heart this steady, as with a pacemaker, is unlike any that the model
-# learnt from, and it would take the sameness for a rhythm.
-_LEAST_SWING = const(600)
+# About 1.3 % of the interval. A heart that swings less, as with a pacemaker, is unlike nearly all that the
+# model learnt from, and it would take the sameness for a rhythm.
+_LEAST_SWING = const(660)
 
 
 class ApneaScore:
@@ -27,23 +27,25 @@ class ApneaScore:
         self._scale = scale
         self._sums = [0, 0, 0, 0]  # each within +-10 million
         self._ahead: int | None = None  # the waiting minute's own sum in the first view
-        self._ceiling = 0  # of the waiting minute's log odds
+        self._swung = False  # in the waiting minute
         self._minutes = 0
 
     def add(self, features: "array[int] | None") -> "int | None":
         """Take a minute's features, or None. Gives the score of the minute before it, in 0.001, or None."""
         ahead = None if features is None else self._weigh(features, 0)
+        swung = features is not None and features[SLOW_SWING] >= _LEAST_SWING
         score = None
         if self._ahead is not None:
             odds = self._bias + (self._ahead if ahead is None else ahead)
             for total in self._sums:
                 odds += total
-            odds = max(-_SUREST, min(odds * 16 // (self._scale >> 4), self._ceiling))
+            ceiling = _SUREST if swung or self._swung else -512
+            odds = max(-_SUREST, min(odds * 16 // (self._scale >> 4), ceiling))
             # An S-curve with the logistic function's slope at a half.
             score = 500 + odds * 500 // root(odds * odds + 512 * 512, 0)
         self._ahead = ahead
+        self._swung = swung
         if features is not None:
-            self._ceiling = _SUREST if features[SLOW_SWING] >= _LEAST_SWING else -512
             self._minutes = min(self._minutes + 1, MEMORIES[-1])
             for view in range(4):
                 change = self._weigh(features, view + 1) - self._sums[view]

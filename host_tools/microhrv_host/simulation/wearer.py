@@ -51,16 +51,16 @@ PHASES = {
 }
 
 _NIGHT = (
-    Phase(600, "awake in bed", 68, 0.04, drift=0.03),
+    Phase(600, "awake in bed", 68, drift=0.02, mayer=0.02),
     Phase(40, "holding the breath", 68, 0),
-    Phase(2400, "quiet sleep", 59),
+    Phase(2400, "quiet sleep", 59, drift=0.025, mayer=0.02),
     Phase(1500, "apnea", 62, drift=0.02, apnea_cycle_s=52),
-    Phase(2700, "quiet sleep", 57),
-    Phase(900, "dreaming", 63, 0.035, 17, drift=0.03),
+    Phase(2700, "quiet sleep", 57, drift=0.025, mayer=0.02),
+    Phase(900, "dreaming", 63, 0.035, 17, drift=0.03, mayer=0.03),
     Phase(2400, "apnea", 62, drift=0.02, apnea_cycle_s=44),
-    Phase(2100, "quiet sleep", 56),
+    Phase(2100, "quiet sleep", 56, drift=0.025, mayer=0.02),
     Phase(300, "apnea", 60, drift=0.02, apnea_cycle_s=58),
-    Phase(1500, "light sleep", 60, 0.045, drift=0.02),
+    Phase(1500, "light sleep", 60, 0.045, drift=0.025, mayer=0.02),
 )
 _NIGHT_MARKER_S = 595
 _NIGHT_GAP_S = (6000, 6360)

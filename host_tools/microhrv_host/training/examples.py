@@ -55,7 +55,7 @@ def collect(names: Sequence[str], copies: int = COPIES) -> list[Examples]:
 def _examples(job: tuple[str, int]) -> Examples:
     name, copy = job
     intervals = source(name).intervals(name)
-    weight = _SLPDB_WEIGHT if source(name) is slpdb else 1
+    weight = _SLPDB_WEIGHT if source(name) is slpdb else 1.0
     stretch = 1.0
     if copy:
         seed = f"{name} {copy}"
