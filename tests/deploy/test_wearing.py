@@ -130,7 +130,9 @@ def test_emulate_plays_a_real_ecg(data, pico_image, cli, tmp_path):
     truth = [ms for ms in bidmc.beats_ms(name) if 7800 < ms < 14_000]
     found = [beat["t"] for beat in of("beat", records) if beat["ok"] and 7800 < beat["t"] < 14_000]
     assert len(truth) > 5
-    assert found == pytest.approx(truth, abs=25)
+    assert found == pytest.approx(truth, abs=150)  # the usual window for a hit
+    replayed = of("beat", parsed(cli("replay", tmp_path / "ecg.txt", *options)[1].encode()))
+    assert found == pytest.approx([beat["t"] for beat in replayed if 7800 < beat["t"] < 14_000], abs=6)
 
 
 def test_intervals_become_a_pulse_with_the_same_beats():
