@@ -69,35 +69,6 @@ def note(message: str) -> None:
     print(message, file=sys.stderr)
 
 
-def load(
-    file: str,
-    signal: SignalName | None = None,
-    rate: float | None = None,
-    column: str | None = None,
-    unit: UnitName | None = None,
-    encoding: str | None = None,
-    mode: ModeName | None = None,
-    assignments: list[str] | None = None,
-    seconds: float | None = None,
-) -> tuple[Recording, Settings]:
-    """Open a file as the shared options ask, with the settings to run it under."""
-    from microhrv_host.readers import open_recording
-
-    # Checked first, so that a mistyped setting fails before a long file is read.
-    resolve(mode=mode, assignments=assignments)
-    recording = open_recording(
-        file,
-        signal=signal and signal.value,
-        rate=rate,
-        column=column,
-        unit=unit and unit.value,
-        encoding=encoding,
-        seconds=seconds,
-        note=note,
-    )
-    return recording, resolve(recording, mode, assignments)
-
-
 @dataclass
 class Reading:
     """How to read a file and run it. `expand` makes each field an option."""

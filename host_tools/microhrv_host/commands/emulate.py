@@ -5,23 +5,17 @@ import json
 from microhrv_host.commands import _options as options
 
 
+@options.expand
 def command(
+    reading: options.Reading,
     file: options.File,
-    signal: options.Signal = None,
-    rate: options.Rate = None,
-    column: options.Column = None,
-    unit: options.Unit = None,
-    encoding: options.Encoding = None,
-    mode: options.Mode = None,
-    assignments: options.Set = None,
-    seconds: options.Seconds = None,
     jsonl: options.Jsonl = False,
 ) -> None:
     """Boot the firmware on an emulated Pico whose ADC plays a recording."""
     from microhrv_host import display
     from microhrv_host.pico.wearable import play
 
-    recording, settings = options.load(file, signal, rate, column, unit, encoding, mode, assignments, seconds)
+    recording, settings = reading.load(file)
     if not recording.rate:
         options.note("the ADC needs a waveform, so it plays a simulated pulse with these intervals")
     lines = play(recording, settings)
