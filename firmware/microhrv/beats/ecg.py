@@ -23,7 +23,7 @@ _SUREST = const(8)
 class EcgDetector:
     """Calls `sink.beat(ms, trusted, height, level)` and `sink.gap(ms)`, some 250 ms after the R peak."""
 
-    def __init__(self, rate_hz: int, sink: "Any") -> None:  # noqa: ANN401
+    def __init__(self, rate_hz: int, sink: "Any") -> None:
         if not 100 <= rate_hz <= 500:
             raise ValueError("an ECG needs 100-500 Hz")
         self._sink = sink

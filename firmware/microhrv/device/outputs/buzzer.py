@@ -33,7 +33,7 @@ class Buzzer:
         self._since = 0  # ticks
         self.acknowledge()
 
-    def on_record(self, record: "Any") -> None:  # noqa: ANN401
+    def on_record(self, record: "Any") -> None:
         if record.TYPE == "warning" and record.kind in _KINDS:
             bit = 1 << _KINDS.index(record.kind)
             self._state = self._state | bit if record.on else self._state & ~bit

@@ -28,7 +28,7 @@ class Led:
         self._since = -1  # ticks; -1 until a poll starts the rhythm
         self._level = -1
 
-    def on_record(self, record: "Any") -> None:  # noqa: ANN401
+    def on_record(self, record: "Any") -> None:
         kind = record.TYPE
         if kind == "beat":
             if record.ok and self._rhythm <= _DARK:

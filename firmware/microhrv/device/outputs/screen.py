@@ -45,7 +45,7 @@ def _power(quarters: "int | None") -> str:
 
 
 class Screen:
-    def __init__(self, i2c: "I2C", monitor: "Any") -> None:  # noqa: ANN401
+    def __init__(self, i2c: "I2C", monitor: "Any") -> None:
         self._monitor = monitor
         self._panel = Panel(i2c)
         self._pixels = bytearray(8 * _LETTERS)
@@ -62,7 +62,7 @@ class Screen:
         self._status_round = 0
         self._forget()
 
-    def on_record(self, record: "Any") -> None:  # noqa: ANN401
+    def on_record(self, record: "Any") -> None:
         kind = record.TYPE
         if kind == "beat":
             if record.ok:
