@@ -61,7 +61,7 @@ print(Sink.seen)
     assert samples.count(None) == pytest.approx(3.1 * rate, abs=3)
     assert samples[-1] is not None
     assert all(sample is None or abs(sample - 32 * at) <= 24 for at, sample in enumerate(samples))
-    assert len(samples) > 5 * rate
+    assert len(samples) / rate == pytest.approx(2 * 0.25 + 0.4 * len(erases) + 3.1 + 0.5, abs=0.1)
 
 
 @pytest.mark.parametrize("rate", [100, 250])
@@ -137,8 +137,8 @@ def test_a_plain_print_would_stall(pico_image):
 def test_the_watchdog_bites_unless_it_is_called_off(pico_image, stopped):
     pico = pico_with("watchdog")
     stop = "from microhrv.device.watchdog import stop_rp2040\nstop_rp2040()" if stopped else ""
-    pico.execute(f"import machine\nmachine.WDT(timeout=8000)\n{stop}")
+    pico.execute(f"import machine\ndog = machine.WDT(timeout=8000)\n{stop}")
     pico.run_for(20)
-    assert pico.execute("print('machine' in globals())") == str(stopped)
+    assert pico.execute("print('dog' in globals())") == str(stopped)
     if not stopped:
         assert pico.execute("import machine\nprint(hex(machine.mem32[0x4005801C]))") == "0x6ab73121"

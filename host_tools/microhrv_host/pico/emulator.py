@@ -9,6 +9,7 @@ from microhrv_host.pico.image import find_image
 
 _RAW_PROMPT = b"raw REPL; CTRL-B to exit\r\n>"
 _END = b"\x04"
+_WATCHDOG_CTRL = 0
 
 
 class Pico:
@@ -151,6 +152,8 @@ class Pico:
         def on_reset() -> None:
             self.connected = False
             self._waiting_read = None
+            # A reset turns a real watchdog off. rp2040py's would run on, and bite again.
+            self.mcu.watchdog.write_uint32(_WATCHDOG_CTRL, 0)
             host_reset()
 
         usb.on_endpoint_read = on_read
