@@ -82,3 +82,19 @@ def test_the_install_leaves_a_pico_w_room_for_five_nights(pico_image):
     blocks = int(pico.execute("import os\nv = os.statvfs('/')\nprint(v[2] - v[3] - 2)"))
     print(f"\nthe install occupies {4 * blocks} KiB")
     assert 4 * blocks <= 400
+
+
+def test_frozen_pico_code_needs_no_word_alignment():
+    """MicroPython freezes Arm code at half-word addresses, where a load from a literal reads the wrong word.
+
+    Each viper function has one such load, which only words the error for a wrong number of arguments.
+    """
+    constant_or_long_jump = re.compile(rb"\x00[\x48-\x4f](?:\x01\xe0|\x8f\x44)")
+    built = files.library("pico_w")
+    loads, kernels = {}, {}
+    for name, source in firmware_sources().items():
+        if code := built.get(f"lib/{name.removesuffix('.py')}.mpy"):
+            loads[name] = len(constant_or_long_jump.findall(code))
+            kernels[name] = source.read_text(encoding="utf-8").count("@micropython.viper\n")
+    assert sum(kernels.values()) > 20
+    assert loads == kernels

@@ -61,7 +61,7 @@ class Wave:
                 rise = levels[(mid + 1) & _MASK] + levels[(mid + 2) & _MASK]
                 rise -= levels[(mid - 1) & _MASK] + levels[(mid - 2) & _MASK]
                 drift = level - levels[(mid - _TREND) & _MASK]
-                slopes[mid & _MASK] = (rise * _TREND - 3 * drift + (64 * _ZERO + 31)) >> 6
+                slopes[mid & _MASK] = (rise * _TREND - 3 * drift + 31 >> 6) + _ZERO
         self.head = head
         self.phase = phase
         state[_TOTAL] = total

@@ -137,9 +137,11 @@ def _push(buffer: object, at: int, value: int, turn: int, count: int, broken: in
     swing = (swing * count * 3) // (size + 96)
     swing = 32 if swing > 32 else -32 if swing < -32 else swing
     phase = 0
+    middle = 12
+    middle += middle << 16  # a constant this wide would be misread in a frozen image
     while at < _END:
         step = phase >> 11 & 31
-        bank[at] += swing * ((sine[step + 8] << 16) + sine[step] - 0xC000C)
+        bank[at] += swing * ((sine[step + 8] << 16) + sine[step] - middle)
         phase += turn
         at += _ROW
 

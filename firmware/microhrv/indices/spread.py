@@ -3,7 +3,7 @@
 from microhrv.compat import const, micropython, ptr16
 from microhrv.fixed import ratio, root, zeros
 
-_WINDOW_MS = const(180_000)
+_WINDOW_S = const(180)
 _ENTRIES = const(768)  # a window at 240 bpm, and the beats by which its analysis is late
 _SKIPPED = const(0x8000)  # marks an entry as time with no accepted interval
 _LONGEST = const(0x7FFF)
@@ -41,7 +41,8 @@ class Spread:
         """Measure the 180 s that ended `age` ms ago."""
         entries = ptr16(self._entries)
         at = int(self._newest)
-        window = _WINDOW_MS
+        window = _WINDOW_S
+        window *= 1000  # a constant this wide would be misread in a frozen image
         back = 0 - age  # ms from the end of this entry to the end of the window
         covered = count = total = pairs = later = 0
         squares = jumps = 0  # ms^2; the window's length keeps both below 2^30
