@@ -114,6 +114,14 @@ def test_the_wearers_files_are_kept_and_old_modules_go(board, deploy):
     assert "writing 1 file" in deploy("--set", "log=on")[1]
 
 
+def test_a_frozen_image_takes_only_the_settings_and_says_so(board, deploy):
+    board.facts["frozen"] = "0.0.9"
+    board.put({"lib/microhrv/monitor.mpy": b"never loaded"})
+    assert "0.0.9 is frozen" in deploy("--set", "mode=sleep")[1]
+    assert board.files().keys() == {"settings.txt", "main.py"}
+    assert b"mode=sleep\n" in board.files()["settings.txt"]
+
+
 def test_settings_of_a_later_format_are_not_rewritten(board, deploy):
     board.put({"settings.txt": b"format=2\n"})
     assert "format" in refusal(deploy("--set", "mode=sleep"))

@@ -37,13 +37,16 @@ def install(port: str, board_name: str | None, changes: Settings, note: Note) ->
         if detect(facts.machine) is None:
             changes = changes | {"board": board.NAME}
         settings = files.settings_text(board.NAME, facts.settings, changes)
-        library = files.library(board.NAME)
+        # MicroPython looks in the image first, so files in /lib would only take the room of logs.
+        library = {} if facts.frozen else files.library(board.NAME)
         wanted, downloads = _find_packages(facts, board, settings)
         wanted = outdated(facts, library) | wanted
         _check_room(facts, wanted)
     except UserError:
         board_link.restart(port)  # nothing has changed, so let whatever ran before carry on
         raise
+    if facts.frozen:
+        note(f"microhrv {facts.frozen} is frozen into this image; to update it, flash another image")
     for package, needed in downloads.items():
         _download(port, package, needed, note)
     if settings != facts.settings:

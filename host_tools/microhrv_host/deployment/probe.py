@@ -29,6 +29,13 @@ def read(path):
 def has(module, name):
  try: return hasattr(__import__(module, None, None, [name]), name)
  except Exception: return False
+def frozen():
+ path = sys.path[:]
+ sys.path[:] = [".frozen"]
+ sys.modules.pop("microhrv", None)
+ try: return __import__("microhrv").__version__
+ except ImportError: return ""
+ finally: sys.path[:] = path
 files = {}
 def walk(folder):
  for entry in os.ilistdir(folder):
@@ -49,7 +56,7 @@ v = os.statvfs("/")
 print("microhrv", repr(dict(
  version=tuple(i.version[:3]), mpy=getattr(i, "_mpy", 0), machine=getattr(i, "_machine", ""),
  files=files, free=v[0] * v[3], root=root, main=read("/main.py"), settings=read("/settings.txt"),
- frozen="lib/microhrv/__init__.mpy" not in files and has("microhrv", "__version__"),
+ frozen=frozen(), source="lib/microhrv/__init__.py" in files,
  crash=read("/crash.txt"), bluetooth=has("bluetooth", "BLE"), ssd1306=has("ssd1306", "SSD1306_I2C"),
  aioble=has("aioble", "scan") and has("aioble", "advertise") and has("aioble", "Service")
  and has("aioble.client", "ClientService"))))
@@ -66,7 +73,8 @@ class Facts:
     root: list[str]
     main: bytes
     settings: bytes
-    frozen: bool  # or else installed in some way other than by deploy
+    frozen: str  # the version of microhrv that is built into the image, if any
+    source: bool  # installed as .py files, as mip does
     crash: bytes
     bluetooth: bool
     ssd1306: bool

@@ -50,10 +50,12 @@ def examine(port: str, seconds: float) -> Iterator[Finding]:
 
 
 def _firmware(facts: Facts, board_name: str) -> Finding:
+    if facts.frozen:
+        return Finding("note", "firmware", f"microhrv {facts.frozen} is frozen into this image")
     if facts.main == install.UNFINISHED_MAIN:
         return Finding("FAIL", "firmware", f"a deploy was interrupted; {_DEPLOY} again")
-    if facts.frozen:
-        return Finding("note", "firmware", "installed as source or frozen, so its files are not compared")
+    if facts.source:
+        return Finding("note", "firmware", "installed as source, so its files are not compared")
     if not facts.files or not facts.main:
         return Finding("FAIL", "firmware", f"microhrv is not installed; {_DEPLOY}")
     library = files.library(board_name)
