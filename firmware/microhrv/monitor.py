@@ -2,7 +2,7 @@
 
 from microhrv.beats.gate import ACCEPT, HOLD, Gate
 from microhrv.beats.quality import Quality
-from microhrv.beats.swing import from_step, to_step
+from microhrv.beats.swing import rounded
 from microhrv.compat import TYPE_CHECKING, const
 from microhrv.indices.breath import Breathing
 from microhrv.indices.cvrr import Cvrr
@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _STALE_MS = const(10_000)  # with no accepted beat for longer, the per-beat indices start again
 _GAP_STEP_MS = const(10_000)
+_CARRY_S = const(100)  # usable time is kept in ms up to this
 
 
 class Monitor:
@@ -30,7 +31,7 @@ class Monitor:
         self.second = self.milli = 0
         self.mode: str = settings["mode"]
         self.quality = NONE
-        self.last_beat = Beat()
+        self._beat = Beat()
         self._settings = settings
         self._listener = listener
         self._gate = Gate(settings["gate"] == "on")
@@ -43,7 +44,6 @@ class Monitor:
         self._windows = WindowIndices(
             self._on_window, settings["window_step_s"], settings["min_coverage_pct"]
         )
-        self.last_window = self._windows.window
         self._signal = Signal()
         self._held_ms = self._held_height = self._held_level = 0
         self._shaped = settings["signal"] != "rr"
@@ -96,6 +96,7 @@ class Monitor:
             self._alerts.finish(self.second, self.milli)
             self._alerts.silence(self.second, self.milli)
             self._earlier_totals = self._totals()
+            self._beat = Beat()  # without the fields that the old mode filled
             change = Mode()
             self.mode = change.mode = name
             self._emit(change)
@@ -138,50 +139,53 @@ class Monitor:
         self._advance(rr)
         self._beats += 1
         self._quality.on_beat(rr, trusted, ok)
-        if self.quality != self._quality.state:
+        quality = self._quality.state
+        if quality != self.quality:
             self._show_quality()
-        beat = self.last_beat
+        beat = self._beat
         beat.rr = rr
         beat.ok = ok
-        beat.linked = ok and self._linked
-        beat.quality = self.quality
+        beat.linked = linked = ok and self._linked
+        beat.quality = quality
         if self._shaped:
             # Rounded as the log rounds them, so that results are the same with and without one.
-            beat.height = height = from_step(to_step(height))
-            beat.level = level = from_step(to_step(level))
+            beat.height = height = rounded(height)
+            beat.level = level = rounded(level)
         else:
             height = level = 0
         self._breathing.add(rr, ok, height, level)
-        beat.hr = beat.nep = beat.cvrr = beat.rsap = beat.nep_hz = beat.breath = None
-        beat.state = beat.stressed = beat.hr_ratio = beat.cvrr_ratio = beat.nep_ratio = None
         if ok:
-            self._measure(beat, rr, self._linked)
+            self._measure(rr, linked)
+            beat.hr = heart_rate(rr)
         else:
             self._rejected += 1
             self._break_chain(rr)
-        beat.second = self.second
-        beat.milli = self.milli
-        self._alerts.on_beat(beat)
-        self._listener(beat)
-
-    def _measure(self, beat: Beat, rr: int, linked: bool) -> None:
-        self._linked = True
-        self._unusable_ms = 0
-        usable = self._usable_ms + rr
-        self._usable_s += usable // 1000
-        self._usable_ms = usable % 1000
-        self._nep.add(rr, linked)
-        beat.hr = heart_rate(rr)
-        self._nep_frequency.add(rr, linked)
-        self._cvrr.add(rr)
-        self._rsap.add(rr, linked)
-        self._windows.add(rr)
-        if self.quality == GOOD:
+            beat.hr = None
+        if ok and quality == GOOD:
             beat.nep = self._nep.value
             beat.nep_hz = self._nep_frequency.value
             beat.cvrr = self._cvrr.value
             beat.rsap = self._rsap.value
             beat.breath = self._breathing.value
+        else:
+            beat.nep = beat.cvrr = beat.rsap = beat.nep_hz = beat.breath = None
+        beat.second = self.second
+        beat.milli = self.milli
+        self._alerts.on_beat(beat)
+        self._listener(beat)
+
+    def _measure(self, rr: int, linked: bool) -> None:
+        self._linked = True
+        self._unusable_ms = 0
+        self._usable_ms = usable = self._usable_ms + rr
+        if usable >= 1000 * _CARRY_S:
+            self._usable_ms -= 1000 * _CARRY_S
+            self._usable_s += _CARRY_S
+        self._nep.add(rr, linked)
+        self._nep_frequency.add(rr, linked)
+        self._cvrr.add(rr)
+        self._rsap.add(rr, linked)
+        self._windows.add(rr)
 
     def _break_chain(self, ms: int) -> None:
         self._linked = False

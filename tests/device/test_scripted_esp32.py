@@ -142,7 +142,7 @@ host.type(25, b"stop\r")
     assert seen.of("memory")[0]["used"] > 0
     blocks = seen.of("raw")[1:]
     assert all(a["first"] + len(a["samples"]) == b["first"] for a, b in pairwise(blocks))
-    assert 200 <= sum(len(block["samples"]) for block in blocks) <= 250
+    assert 210 <= sum(len(block["samples"]) for block in blocks) <= 270  # 3 s, less one to three blocks
     assert seen.ended_ms < 26_000
     assert seen.records[-1]["type"] == "summary"
 

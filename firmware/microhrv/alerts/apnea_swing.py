@@ -52,9 +52,10 @@ class Swing:
         self._newest = 0
         self._smoothed = bytearray(b"\xb4" * _LAGS)  # mismatches over three minutes; at first, noise's
 
-    def add(self, value: int, times: int) -> None:
-        sums = self._sums
-        at = self._newest
+    @micropython.viper
+    def add(self, value: int, times: int) -> object:
+        sums = ptr16(self._sums)
+        at = int(self._newest)
         for _ in range(times):
             total = sums[at] + value
             at = (at + 1) & (_RING - 1)

@@ -43,6 +43,7 @@ class DayAlerts(Alerts):
     def on_beat(self, beat: "Beat") -> object:
         self._second = beat.second
         self._milli = beat.milli
+        beat.state = beat.stressed = beat.hr_ratio = beat.cvrr_ratio = beat.nep_ratio = None
         baseline = self._baseline
         if beat.quality != GOOD:
             self._skip(beat.rr)

@@ -69,7 +69,8 @@ class Gate:
             size = change if change > 0 else -change
             self._swing += ((size if size < tolerance else tolerance) * 16 - self._swing) >> 4
             if not self._stray and -_SUDDEN_DROP <= change <= tolerance:
-                return self._accept(rr)
+                self._last = rr
+                return ACCEPT
         self._held = rr
         return HOLD
 

@@ -85,7 +85,9 @@ class PulseDetector:
             stop = at + wave.rate
             wave.add(samples, at, stop if stop < count else count, _TICK_HZ)
             at = stop
-            self._search(wave.head - _UNSETTLED, False)
+            end = wave.head - _UNSETTLED
+            if self._cursor < end:
+                self._search(end, False)
 
     def skip(self, count: int) -> None:
         """`count` samples were lost. Reports the beats held back, and then a gap up to the next sample."""

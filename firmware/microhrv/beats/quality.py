@@ -25,13 +25,14 @@ class Quality:
         self._silent_ms = 0
         if accepted:
             self._doubted_ms = 0
-            self._trouble = self._trouble - 2 if self._trouble > 2 else 0
+            self._trouble = trouble = self._trouble - 2 if self._trouble > 2 else 0
+            if trouble <= _GOOD_UP_TO:
+                self.state = GOOD
+                return
         else:
             self._doubted_ms = 0 if trusted else min(self._doubted_ms + min(rr, _DOUBT_MS), _DOUBT_MS)
             self._trouble = min(self._trouble + 3, _MOST_TROUBLE)
-        if accepted and self._trouble <= _GOOD_UP_TO:
-            self.state = GOOD
-        elif rr >= _SILENCE_MS or self._doubted_ms >= _DOUBT_MS:
+        if rr >= _SILENCE_MS or self._doubted_ms >= _DOUBT_MS:
             self.state = NONE
         elif trusted and self.state == NONE and self._trouble > _GOOD_UP_TO:
             self.state = POOR

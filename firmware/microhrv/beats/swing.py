@@ -10,5 +10,10 @@ def to_step(swing: int) -> int:
     return _STEPS[swing] if swing >= 0 else -_STEPS[-swing]
 
 
+def rounded(swing: int) -> int:
+    """The value of its nearest step."""
+    return _SIZES[_STEPS[swing]] if swing >= 0 else -_SIZES[_STEPS[-swing]]
+
+
 def from_step(step: int) -> int:
     return _SIZES[step] if step >= 0 else -_SIZES[-step]

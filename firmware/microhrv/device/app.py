@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 _STEP_MS = const(50)
 _HURRIED_STEP_MS = const(12)  # a UART sends one burst of the stream in this time
-_BLOCK_MS = const(240)
+_BLOCK_MS = const(300)  # each block costs some calls; a longer one could hold two beats for one LED flash
 _DEVICE_MS = const(5000)
 
 _DEVICE = (

@@ -60,12 +60,14 @@ class Breathing:
         """A beat `ms` after the last beat or gap. `height` and `level` are within +-127."""
         bank = self._bank
         blind = self._blind
-        ms = min(ms, _BLIND_MS)
+        if ms > _BLIND_MS:
+            ms = _BLIND_MS
         clock = self._clock + ms
         turn = (clock << 12) // (_PERIOD_MS >> 4)
         count = self._count
         if ok and 250 <= ms <= 2500:
-            self._count = count = min(count + 1, _MEMORY)
+            if count < _MEMORY:
+                self._count = count = count + 1
             self._interval += ms - self._interval + 4 >> 3
             self._blind = 0
             _push(bank, 0, ms << 6, turn, count, blind)
@@ -94,7 +96,8 @@ class Breathing:
     def _estimate(self) -> None:
         bank = self._bank
         # One bin short of half the heart rate, where alternating beats would pass for breathing.
-        at = _elect(bank, self._series, self._interval * 4 // 25, min(20_000 // self._interval, 31) * _ROW)
+        bins = 20_000 // self._interval
+        at = _elect(bank, self._series, self._interval * 4 // 25, (bins if bins < 31 else 31) * _ROW)
         self.value = None
         bank[_AGE] += 1
         at += _SHAPE
@@ -160,6 +163,7 @@ def _elect(buffer: object, series: int, gain: int, limit: int) -> int:
         row -= _ROW
         votes = shape = 0
         at = row
+        voting = row >= 3 * _ROW and row < limit
         while at < row + series:
             sums = bank[at] + 0x4000
             sine = (sums & 0x7FFF) - 0x4000
@@ -172,7 +176,7 @@ def _elect(buffer: object, series: int, gain: int, limit: int) -> int:
             bank[at] = power
             shape += now
             # A rhythm that has just stopped or moved gets no vote, however strong it was.
-            if row >= 3 * _ROW and row < limit and now * 3 > power:
+            if voting and now * 3 > power:
                 sides = bank[at + 3 * _ROW] + bank[at - 3 * _ROW]
                 prominence = (power + power - sides << 7) // (4096 + sides)
                 if prominence > 0:

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
 
-_BLOCK_MS = const(240)  # as in the app
+_BLOCK_MS = const(300)  # as in the app
 
 
 class Tally:
