@@ -58,3 +58,8 @@ def cli(capfd):
         return status, *capfd.readouterr()
 
     return run_command
+
+
+def pytest_collection_modifyitems(items):
+    """The emulator's tests take most of the time. Started first, they leave no core idle at the end."""
+    items.sort(key=lambda item: "pico_image" not in item.fixturenames)
