@@ -1,5 +1,6 @@
 """The main loop: samples in, records out. start.py puts its parts together."""
 
+import gc
 import json
 from time import ticks_diff, ticks_ms, ticks_us
 
@@ -18,6 +19,8 @@ _STEP_MS = const(50)
 _HURRIED_STEP_MS = const(12)  # a UART sends one burst of the stream in this time
 _BLOCK_MS = const(300)  # each block costs some calls; a longer one could hold two beats for one LED flash
 _DEVICE_MS = const(5000)
+_TIDY_REPORTS = const(6)  # `device` records between collections of garbage
+_LITTERING_US = const(25_000)  # a step this long has loaded code, as a log write does
 
 _DEVICE = (
     '"mode":"%s","signal":"%s","quality":"%s","warm_up":%d,"warnings":%s,"contact":%s,"battery":%s,'
@@ -34,6 +37,7 @@ class App:
     button: "Any" = None
     buzzer: "Any" = None
     watchdog: "Any" = None
+    tidies = False  # only where a collection cannot disturb sampling
 
     def __init__(self, settings: "Settings", problems: "list[tuple[str, str]]") -> None:
         self.signal = settings["signal"]
@@ -45,6 +49,7 @@ class App:
         self._longest_us = 0  # the longest step since then
         self._warnings: list[str] = []
         self._block_at = self._device_at = ticks_ms()
+        self._litter = 0  # a collection is due at _TIDY_REPORTS
         self.monitor = Monitor(settings, self._on_record)
         self.sink: Any = self.monitor  # or the log in front of it
 
@@ -62,6 +67,11 @@ class App:
             self.report_device()
             self._device_at = now
             self.busy_us = self._longest_us = 0
+            self._litter += self.tidies
+        elif self._litter >= _TIDY_REPORTS:
+            # Large call frames come from the heap, and garbage lengthens the search for each.
+            gc.collect()
+            self._litter = 0
         for part in self.polled:
             part.poll(now)
         gesture = self.button and self.button.poll(now)
@@ -72,6 +82,8 @@ class App:
         self.busy_us += spent
         if spent > self._longest_us:
             self._longest_us = spent
+            if spent > _LITTERING_US and self.tidies:
+                self._litter = _TIDY_REPORTS
         return _HURRIED_STEP_MS if hurry else _STEP_MS
 
     def say(self, code: str, message: str) -> None:

@@ -186,6 +186,7 @@ def _add_sensor(app: App, pins: "dict[str, Any]", chip: str, undo: "Undo") -> No
         from microhrv.device.rp2_sampler import Rp2Sampler
 
         app.sampler = Rp2Sampler(chip, pins["sensor"], rate, sink)
+        app.tidies = True
     else:
         from microhrv.device.esp32_sampler import Esp32Sampler
 
