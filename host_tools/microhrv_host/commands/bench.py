@@ -50,6 +50,7 @@ def _show(figures: dict[str, Any]) -> None:
     row("Allocated", figures["allocated_bytes"], "{} B")
     row("Whole app: heap", figures["app_heap_kib"], "{:.1f} KiB")
     row("Whole app: duty cycle", figures["app_duty_pct"], "{:.2f} %")
+    row("Whole app: longest step", figures["app_longest_step_ms"], "{} ms")
     console.print(table)
 
     table = Table("", "Firmware", "Plain floats", "Faster by")
