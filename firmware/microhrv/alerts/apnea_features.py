@@ -52,16 +52,13 @@ class ApneaFeatures:
                 self._change_count += 1
             if beat.quality == GOOD:
                 self._good_ms += rr
-            nep = beat.nep
-            cvrr = beat.cvrr
-            if nep is not None and cvrr is not None:
+            if beat.nep is not None and beat.cvrr is not None:
                 self._index_count += 1
-                self._nep += nep
-                self._cvrr += cvrr
-            rsap = beat.rsap
-            if rsap is not None:
+                self._nep += beat.nep
+                self._cvrr += beat.cvrr
+            if beat.rsap is not None:
                 self._rsap_count += 1
-                self._rsap += rsap if rsap < _MOST_RSAP else _MOST_RSAP
+                self._rsap += beat.rsap if beat.rsap < _MOST_RSAP else _MOST_RSAP
         else:
             # Beats are often missed in the struggle that ends an apnea. Their mean interval is still known.
             parts = (rr + (last >> 1)) // last if 0 < last < rr < 5 * last else 0

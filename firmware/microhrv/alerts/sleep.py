@@ -70,10 +70,8 @@ class SleepAlerts(Alerts):
         else:
             self._lose_signal(second, milli)
         self._features.add(beat)
-        cvrr = beat.cvrr
-        nep_hz = beat.nep_hz
-        if cvrr is not None and nep_hz is not None:
-            self._regularity.add(cvrr, nep_hz)
+        if beat.cvrr is not None and beat.nep_hz is not None:
+            self._regularity.add(beat.cvrr, beat.nep_hz)
             pause = self._pause
             pause.add(beat)
             if pause.paused != self._pause_switch.on:

@@ -78,19 +78,16 @@ class NepFrequency:
         """Take an interval, as `Nep.add` does."""
         self._nep.add(rr, linked)
         rate = heart_rate(rr)
-        rates = self._rates
-        count = self._count
-        total = self._total + rate
         at = self._next
-        if count < _FREQUENCY_INTERVALS:
-            self._count = count = count + 1
-        else:
-            total -= rates[at]
-        rates[at] = rate
-        self._total = total
         self._next = (at + 1) % _FREQUENCY_INTERVALS
+        if self._count < _FREQUENCY_INTERVALS:
+            self._count += 1
+            self._total += rate
+        else:
+            self._total += rate - self._rates[at]
+        self._rates[at] = rate
         nep = self._nep.value
-        self.value = None if nep is None else (nep * (total // count - 200) + 6000) // 12000
+        self.value = None if nep is None else (nep * (self._total // self._count - 200) + 6000) // 12000
 
 
 def heart_rate(rr: int) -> int:
