@@ -86,6 +86,7 @@ def _whole_nights(nights: _Nights) -> list[Figure]:
     healthy = [len(nights[name].onsets["apnea"]) for name in nights if ahi[name] < apnea_ecg.HEALTHY_AHI]
     warned = [bool(nights[name].onsets["apnea"]) for name in nights if ahi[name] >= 15]
     rates = [outcome.summary["apnea_minutes_per_hour"] for outcome in nights.values()]
+    labelled = [fmean(apnea_ecg.labels(name).values()) for name in nights]
     rsap = [
         (label, features[RSAP])
         for name, outcome in nights.items()
@@ -101,6 +102,7 @@ def _whole_nights(nights: _Nights) -> list[Figure]:
         Figure(
             "ahi_correlation", "Apnea minutes an hour against AHI, r", correlation(rates, list(ahi.values()))
         ),
+        Figure("label_correlation", "  the labels' own minutes", correlation(labelled, list(ahi.values()))),
         Figure("rsap_auc", "RSAP alone, AUC in its better direction", max(separation, 1 - separation)),
     ]
 
