@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 from microhrv_host import runtimes
@@ -31,8 +33,10 @@ def test_extreme_input_stays_inside_32_bits(mode, gate):
 
 
 def test_the_pico_gives_cpythons_records_on_extreme_input(pico_image):
-    events = extreme_events()
-    events[1150:1150] = [Command("mark"), Command("day")]
+    brief = not os.environ.get("MICROHRV_LONG")
+    events = extreme_events(brief=brief)
+    change = 470 if brief else 1150
+    events[change:change] = [Command("mark"), Command("day")]
     settings = {"mode": "sleep", "gate": "off", "baseline_s": 30}
     assert lines(events, "pico", **settings) == lines(events, "cpython", **settings)
 

@@ -16,17 +16,26 @@ def wearer(count, mean=850, swing=40, seed=0):
     ]
 
 
-def extreme_events(seed=0):
-    """About 25 minutes that visit every corner of the input range, with breaks between some."""
+def extreme_events(seed=0, brief=False):
+    """About 25 minutes that visit every corner of the input range, with breaks between some.
+
+    `brief` cuts short the two stretches that hold most of the beats.
+    """
     generator = random.Random(seed)
-    events = [Interval(rr) for rr in [250, 2500] * 75 + [250] * 740 + [2500] * 76]
+    events = [Interval(rr) for rr in [250, 2500] * 75 + [250] * (60 if brief else 740) + [2500] * 76]
     for _ in range(160):
         events.append(Interval(generator.choice((250, 2500)), True, *generator.choices((-127, 127), k=2)))
     for _ in range(200):
         events.append(Interval(generator.randint(250, 2500)))
         if generator.random() < 0.02:
             events.append(generator.choice((Gap(0), Gap(7000), Interval(1), Interval(800, False))))
-    return [*events, Interval(200_000), *map(Interval, wearer(300)), Gap(12_000), Interval(900)]
+    return [
+        *events,
+        Interval(200_000),
+        *map(Interval, wearer(60 if brief else 300)),
+        Gap(12_000),
+        Interval(900),
+    ]
 
 
 def recording(events):
