@@ -111,3 +111,10 @@ def test_json_keeps_signs_decimals_and_times_beyond_small_integers():
     record.second, record.milli = 1_300_000, 7
     expected = {"t": 1_300_000_007, "mean_hr": None, "a": -0.05, "b": 1.75, "c": 1.2, "d": 1.001, "e": "rest"}
     assert expected.items() <= json.loads(record.to_json()).items()
+
+
+def test_day_modes_fields_do_not_outlive_it():
+    beats = records([*wearer(100), Command("sleep"), *wearer(5)], "beat", baseline_s=30)
+    fields = "state", "stressed", "hr_ratio", "cvrr_ratio", "nep_ratio"
+    assert None not in [beats[90][field] for field in fields]
+    assert {beats[-1][field] for field in fields} == {None}
