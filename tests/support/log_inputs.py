@@ -2,7 +2,7 @@
 
 import math
 
-from microhrv.beats.swing import from_step, to_step
+from microhrv.beats.swing import rounded
 
 
 class Tap:
@@ -47,7 +47,7 @@ class Dice:
 
 
 def coarse(swing):
-    return from_step(to_step(max(-127, min(int(swing), 127))))
+    return rounded(max(-127, min(int(swing), 127)))
 
 
 def pulse_beats(seconds, seed=1, bpm=70):
