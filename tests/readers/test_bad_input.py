@@ -204,6 +204,8 @@ def test_a_gzip_bomb_is_refused(tmp_path, monkeypatch, padding):
         (bytes(range(256)) * 9, "neither text"),
         (gzip.compress(b"800\n" * 99)[:-9], "cut short"),
     ],
+    # Gzip data holds the time, and parallel workers must agree on the tests' names.
+    ids=["zip", "binary", "cut-gzip"],
 )
 def test_other_files_are_named(tmp_path, content, message):
     with pytest.raises(UserError, match=message):
