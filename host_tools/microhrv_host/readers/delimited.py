@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from statistics import median
 
 from microhrv_host.errors import UserError
@@ -114,9 +115,19 @@ class _Reader:
             return self._waveform(named)
         if self._holds_beat_times():
             return self._beat_times()
-        if signal is None and self._request.unit is None and self._holds_waveform():
-            return self._waveform(None)
+        if signal is None and self._request.unit is None and not self._has_interval_clock():
+            if self._holds_waveform():
+                return self._waveform(None)
+            if self._look is shape.Look.DOUBTFUL:
+                self._notes.remark(
+                    "taken as intervals, but the numbers repeat as a pulse does;"
+                    " give --rate HZ if they are samples, or --signal rr if not"
+                )
         return self._intervals()
+
+    @cached_property
+    def _look(self) -> shape.Look:
+        return shape.look(self._column.values)
 
     def _holds_beat_times(self) -> bool:
         column = self._column
@@ -129,12 +140,14 @@ class _Reader:
             not _interval_unit(column.values) or _typical(column.steps) > column.values[-1] / 5
         )
 
+    def _has_interval_clock(self) -> bool:
+        unit = _interval_unit(self._column.values)
+        return bool(unit and self._interval_clock(1000 if unit == "s" else 1, tolerance=1.25))
+
     def _holds_waveform(self) -> bool:
         values = self._column.values
         unit = _interval_unit(values)
-        if unit and self._interval_clock(1000 if unit == "s" else 1, tolerance=1.25):
-            return False
-        if self._request.rate or shape.is_waveform(values):
+        if self._request.rate or self._look is shape.Look.WAVEFORM:
             return True
         if self._stated_rate():
             # Intervals may state the rate of the ECG that they came from. An idle sensor varies less.

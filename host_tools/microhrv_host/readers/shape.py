@@ -1,9 +1,12 @@
 """What a column of numbers looks like, for files that do not say what they hold."""
 
 from collections.abc import Sequence
+from enum import Enum, auto
 from itertools import pairwise
 from operator import mul, sub
 from statistics import fmean, median
+
+from microhrv_host.readers import rhythm
 
 
 def _differences(values: Sequence[float], lag: int = 1) -> list[float]:
@@ -20,13 +23,25 @@ def _windows(values: Sequence[float], size: int) -> list[Sequence[float]]:
     return [window for window in windows if len(window) >= size / 2 and min(window) < max(window)]
 
 
-def is_waveform(values: Sequence[float]) -> bool:
-    """Whether numbers that could be intervals, by their size, are the samples of a pulse or an ECG."""
+class Look(Enum):
+    INTERVALS = auto()
+    DOUBTFUL = auto()
+    WAVEFORM = auto()
+
+
+def look(values: Sequence[float]) -> Look:
+    """Whether numbers that could be intervals, by their size, are the samples of a pulse or an ECG.
+
+    The windows find a clean signal whatever its rhythm, and the rhythm finds a steady one under noise.
+    """
     for test, size in ((_has_pulses, 256), (_has_spikes, 1024)):
         windows = _windows(values, min(size, max(len(values), 128)))
         if 3 * sum(map(test, windows)) > len(windows):
-            return True
-    return False
+            return Look.WAVEFORM
+    rhythms = list(rhythm.find(values))
+    if any(each.is_heartbeat for each in rhythms):
+        return Look.WAVEFORM
+    return Look.DOUBTFUL if any(each.may_be_heartbeat for each in rhythms) else Look.INTERVALS
 
 
 def _has_pulses(window: Sequence[float]) -> bool:
@@ -56,6 +71,9 @@ def _has_spikes(window: Sequence[float]) -> bool:
     starts = flanks[:1] + [at for before, at in pairwise(flanks) if at - before > 25]
     spacings = _differences(starts)
     if len(spacings) < 2 or len(window) < 400:
+        return False
+    # Deep breaths at rest, next to exercise, are steep too, but they come in one long run.
+    if sum(step for step in _differences(flanks) if step <= 25) > len(window) / 3:
         return False
     usual = median(spacings)
     even = sum(abs(each - usual) < 0.2 * usual for each in spacings) > 0.7 * len(spacings)
