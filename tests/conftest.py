@@ -62,4 +62,6 @@ def cli(capfd):
 
 def pytest_collection_modifyitems(items):
     """The emulator's tests take most of the time. Started first, they leave no core idle at the end."""
-    items.sort(key=lambda item: "pico_image" not in item.fixturenames)
+    items.sort(
+        key=lambda item: (not item.get_closest_marker("longest"), "pico_image" not in item.fixturenames)
+    )

@@ -49,6 +49,7 @@ def pulse_that_quickens(name):
     return array("H", (samples[round(at)] for at in accumulate(steps, initial=0)))
 
 
+@pytest.mark.longest
 def test_deploy_boot_and_a_real_pulse(data, pico_image, micropython_lib, cli, tmp_path):
     name = slowest_heart()
     wave = pulse_that_quickens(name)
