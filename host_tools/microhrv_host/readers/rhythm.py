@@ -7,9 +7,11 @@ no two cycles of apnea are as alike as two heartbeats.
 import math
 from collections.abc import Iterator, Sequence
 from itertools import accumulate, pairwise
-from operator import mul, sub
+from operator import mul
 from statistics import median
 from typing import NamedTuple
+
+from microhrv_host.readers.series import differences, run_starts
 
 _SCALES = (1, 2, 4, 8, 16)  # samples; the rate is unknown, and the wider ones smooth noise and hum away
 _LEAST_SAMPLES = 100
@@ -48,7 +50,7 @@ def find(values: Sequence[float]) -> Iterator[Rhythm]:
     mended = [median(values[at : at + 5]) for at in range(len(values) - 4)]
     for scale in _SCALES:
         smooth = _sums(_sums(mended, scale), scale)
-        slopes = list(map(sub, smooth[scale:], smooth))
+        slopes = differences(smooth, scale)
         if len(slopes) >= _LEAST_SAMPLES:
             for signed in slopes, [-slope for slope in slopes]:
                 if rhythm := _rhythm(signed, scale):
@@ -56,8 +58,7 @@ def find(values: Sequence[float]) -> Iterator[Rhythm]:
 
 
 def _sums(values: Sequence[float], count: int) -> list[float]:
-    totals = list(accumulate(values, initial=0.0))
-    return list(map(sub, totals[count:], totals))
+    return differences(list(accumulate(values, initial=0.0)), count)
 
 
 def _rhythm(slopes: list[float], scale: int) -> Rhythm | None:
@@ -66,8 +67,8 @@ def _rhythm(slopes: list[float], scale: int) -> Rhythm | None:
     if top <= 0:
         return None
     steep = [at for at, slope in enumerate(slopes) if slope > 0.6 * top]
-    starts = steep[:1] + [at for before, at in pairwise(steep) if at - before > max(6, 3 * scale)]
-    spacings = list(map(sub, starts[1:], starts))
+    starts = run_starts(steep, max(6, 3 * scale))
+    spacings = differences(starts)
     sharpness = top * len(slopes) / sum(map(abs, slopes))
     if len(spacings) < 3 or (usual := median(spacings)) < _LEAST_SPACING or sharpness < _LEAST_SHARPNESS:
         return None

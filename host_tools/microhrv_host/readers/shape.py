@@ -3,14 +3,11 @@
 from collections.abc import Sequence
 from enum import Enum, auto
 from itertools import pairwise
-from operator import mul, sub
+from operator import mul
 from statistics import fmean, median
 
 from microhrv_host.readers import rhythm
-
-
-def _differences(values: Sequence[float], lag: int = 1) -> list[float]:
-    return list(map(sub, values[lag:], values))
+from microhrv_host.readers.series import differences, run_starts
 
 
 def _averaged(values: Sequence[float], count: int) -> list[float]:
@@ -47,10 +44,10 @@ def look(values: Sequence[float]) -> Look:
 def _has_pulses(window: Sequence[float]) -> bool:
     """Smooth swings of 25 samples or more. Intervals are rougher, or swing within a few beats."""
     smooth = _averaged(window, 2)
-    steps = [abs(step) for step in _differences(smooth)]
+    steps = [abs(step) for step in differences(smooth)]
     low, high = min(smooth), max(smooth)
     # Over three steps a straight line moves three times as far as over one, and noise no further.
-    if sum(map(abs, _differences(smooth, 3))) < (2.3 if high > 1.9 * low else 2.65) * sum(steps):
+    if sum(map(abs, differences(smooth, 3))) < (2.3 if high > 1.9 * low else 2.65) * sum(steps):
         return False
     # A pulse rises in a burst. A moderate swing with even slopes is a simulated rhythm.
     if max(steps) < 2.2 * fmean(steps) and high < 1.7 * low:
@@ -62,18 +59,18 @@ def _has_pulses(window: Sequence[float]) -> bool:
 
 def _has_spikes(window: Sequence[float]) -> bool:
     """Steep flanks, evenly spaced and several samples long. A wrong interval is over in one step."""
-    steps = _differences(window)
+    steps = differences(window)
     squares = [step * step + 1e-300 for step in steps]
     total, steep = sum(squares), max(squares) / 9
     rare = sum(sorted(squares)[-len(squares) // 10 :]) / total
     lasting = sum(map(mul, steps, steps[1:])) / total
     flanks = [at for at, square in enumerate(squares) if square > steep]
-    starts = flanks[:1] + [at for before, at in pairwise(flanks) if at - before > 25]
-    spacings = _differences(starts)
+    starts = run_starts(flanks, 25)
+    spacings = differences(starts)
     if len(spacings) < 2 or len(window) < 400:
         return False
     # Deep breaths at rest, next to exercise, are steep too, but they come in one long run.
-    if sum(step for step in _differences(flanks) if step <= 25) > len(window) / 3:
+    if sum(step for step in differences(flanks) if step <= 25) > len(window) / 3:
         return False
     usual = median(spacings)
     even = sum(abs(each - usual) < 0.2 * usual for each in spacings) > 0.7 * len(spacings)
@@ -90,7 +87,7 @@ def waveform_signal(values: Sequence[float], rate: float) -> str | None:
     """
     bends, spikes = [], []
     for window in _windows(_averaged(values, max(round(rate / 50), 1)), 100):
-        curve = sorted(map(abs, _differences(_differences(window))))
+        curve = sorted(map(abs, differences(differences(window))))
         bends.append(curve[-1] / (max(window) - min(window)))
         spikes.append(curve[-1] > 7 * curve[len(curve) // 2])
     if bends and median(bends) < 0.25:

@@ -6,12 +6,12 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import pairwise
 
 from microhrv_host.errors import UserError
 from microhrv_host.readers import cells, names
 from microhrv_host.readers.dialect import sniff
 from microhrv_host.readers.request import Request
+from microhrv_host.readers.series import differences
 from microhrv_host.readers.text import Text
 
 # The numbers of some lines, and the values of each chosen column in them.
@@ -67,7 +67,7 @@ class Column:
 
     @cached_property
     def steps(self) -> list[float]:
-        return [after - before for before, after in pairwise(self.values)]
+        return differences(self.values)
 
     @property
     def rises(self) -> bool:
@@ -78,7 +78,7 @@ class Column:
     @property
     def advances(self) -> bool:
         """Rises in the long run, as stamps do that jitter by more than their spacing."""
-        strides = [after - before for before, after in pairwise(self.values[::16])]
+        strides = differences(self.values[::16])
         return self.rises or sum(stride > 0 for stride in strides) > 10 * sum(
             stride < 0 for stride in strides
         )

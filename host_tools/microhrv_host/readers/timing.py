@@ -1,11 +1,11 @@
 """A waveform's time stamps: its rate, its holes, and the drift of its clock."""
 
 from collections.abc import Generator, Iterable, Iterator, Sequence
-from itertools import accumulate, pairwise
-from operator import sub
+from itertools import accumulate
 from statistics import median
 
 from microhrv_host.readers.request import Notes
+from microhrv_host.readers.series import differences
 from microhrv_host.waveform import Chunk
 
 _PIECE_S = 10  # and as much again is looked at, to see whether late samples catch up
@@ -17,7 +17,7 @@ _LEAST_HOLE_S = 0.06  # among jittery stamps; even ones show a single lost sampl
 def mean_step(times: Sequence[float]) -> float | None:
     """The time from one sample to the next, holes left out. Stamps may be coarse, or shared by a packet."""
     times = _despiked(times)
-    steps = [after - before for before, after in pairwise(times)]
+    steps = differences(times)
     moves = sorted(step for step in steps if step > 0)
     if not moves:
         return None
@@ -95,7 +95,7 @@ class _Track:
         rate, look = self._rate, self._look
         due = times[0] if self._due is None else self._due
         lags = [(time - due) * rate - at for at, time in enumerate(times)]
-        steps = list(map(sub, lags[1:], lags))
+        steps = differences(lags)
         jitter = _jitter(steps)
         least = max(0.75 * jitter, _LEAST_HOLE_S * rate) if jitter > 0.5 else 0.75
         breaks = [at for at, step in enumerate(steps, 1) if step > least or step < -_BACK_S * rate - jitter]
