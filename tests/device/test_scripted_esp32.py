@@ -88,6 +88,31 @@ def test_a_stall_is_a_gap_and_never_a_short_interval(esp32, signal, source, rate
         assert not any(b["ok"] and b["t"] - b["rr"] < start < b["t"] - stall_ms for b in seen.of("beat"))
 
 
+def test_a_slow_block_leaves_the_stream_to_the_next_step(esp32):
+    script = """
+from microhrv.device.app import App
+plain_step, plain_between = App.step, App._between_blocks
+sent_by_slow_steps = result["sent_by_slow_steps"] = []
+def between(self):
+    plain_between(self)
+    clock.sleep_ms(15)
+def step(self):
+    began, before = clock.now, host.received.tell()
+    pause = plain_step(self)
+    if clock.now > began:
+        sent_by_slow_steps.append(host.received.tell() - before)
+    return pause
+App.step, App._between_blocks = step, between
+"""
+    seen = esp32(40, "", script, **pulse(40))
+    assert len(seen.sent_by_slow_steps) > 100
+    assert not any(seen.sent_by_slow_steps)
+    # Every block was slow, and still no output starved.
+    assert len(errors_ms(seen)) > 40
+    assert seen.of("device")[-1]["dropped"] == 0
+    assert sum(level for _, pin, level in seen.pins if pin == LED) > 35
+
+
 def test_a_loose_electrode_is_named_and_gives_no_beats(esp32):
     script = (
         f"clock.after(15_000, machine.Pin.driven.update, {{{LEAD_OFF}: 1}})\n"

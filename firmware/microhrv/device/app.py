@@ -20,6 +20,7 @@ _HURRIED_STEP_MS = const(12)  # a UART sends one burst of the stream in this tim
 _BLOCK_MS = const(300)  # each block costs some calls; a longer one could hold two beats for one LED flash
 _DEVICE_MS = const(5000)
 _TIDY_REPORTS = const(6)  # `device` records between collections of garbage
+_FULL_US = const(12_000)  # a block this slow, as when a window closes, leaves the outputs to the next step
 _LITTERING_US = const(25_000)  # a step this long has loaded code, as a log write does
 
 _DEVICE = (
@@ -57,12 +58,13 @@ class App:
         """Do what is due, and return the ms to sleep."""
         began = ticks_us()
         now = ticks_ms()
-        hurry = False
+        hurry = full = False
         if ticks_diff(now, self._block_at) >= _BLOCK_MS:
             hurry = self.sampler and self.sampler.poll()
             if not hurry:
                 self._block_at = now
                 self._between_blocks()
+                full = ticks_diff(ticks_us(), began) > _FULL_US
         elif ticks_diff(now, self._device_at) >= _DEVICE_MS:
             self.report_device()
             self._device_at = now
@@ -72,12 +74,13 @@ class App:
             # Large call frames come from the heap, and garbage lengthens the search for each.
             gc.collect()
             self._litter = 0
-        for part in self.polled:
-            part.poll(now)
-        gesture = self.button and self.button.poll(now)
-        if gesture:
-            call_once("commands", "press", self, gesture)
-        hurry = self.stream.pump() or hurry
+        if not full:
+            for part in self.polled:
+                part.poll(now)
+            gesture = self.button and self.button.poll(now)
+            if gesture:
+                call_once("commands", "press", self, gesture)
+        hurry = full or self.stream.pump() or hurry
         spent = ticks_diff(ticks_us(), began)
         self.busy_us += spent
         if spent > self._longest_us:
