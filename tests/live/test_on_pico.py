@@ -33,6 +33,9 @@ def test_a_running_pico_is_watched_unplugged_and_watched_again(pico_image, tmp_p
     saved = tmp_path / "saved.jsonl"
     command = [sys.executable, "-m", "microhrv_host", "watch", "--record", saved, "--port"]
     with contextlib.ExitStack() as cleanup:
+        # A shell's background job ignores Ctrl-C, and `watch` would inherit that.
+        previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+        cleanup.callback(signal.signal, signal.SIGINT, previous)
         with PicoServer(pico) as server:
             watch = cleanup.enter_context(
                 subprocess.Popen([*command, server.url], stdout=subprocess.PIPE, text=True)
