@@ -24,8 +24,9 @@ $(BIN)/python:
 	$(BIN)/python -m pip install --quiet --editable .
 	touch $@
 
+# Most of the extras' modules are never imported, so compiling them all only costs time.
 .venv/.dev: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[dev]"
 	touch $@ .venv/.base
 
 # In a folder of their own: in site-packages they would shadow CPython's packages of the same names.
