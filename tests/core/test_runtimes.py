@@ -1,3 +1,4 @@
+import json
 import os
 
 import pytest
@@ -42,8 +43,13 @@ def test_the_pico_gives_cpythons_records_on_extreme_input(pico_image):
 
 
 def test_the_pico_gives_cpythons_records_through_the_gate(pico_image):
-    events = [*wearer(120), 1700, *wearer(60), 600, 1100, *wearer(160, 600)]
-    assert lines(events, "pico", mode="tilt") == lines(events, "cpython", mode="tilt")
+    # The emulator's time goes by beats, so a slow heart fills a window soonest.
+    events = [*wearer(70, 1200), 2400, *wearer(40, 1200), 850, 1550, *wearer(80, 850)]
+    expected = lines(events, "cpython", mode="tilt")
+    records = [json.loads(line) for line in expected]
+    assert {2400, 850, 1550} <= {record["rr"] for record in records if record.get("ok") is False}
+    assert any(record.get("arv") for record in records if record["type"] == "window")
+    assert lines(events, "pico", mode="tilt") == expected
 
 
 @pytest.mark.parametrize(
