@@ -8,8 +8,9 @@ ON_BOARD := host_tools/microhrv_host/bench/board
 demo: .venv/.base
 	$(BIN)/microhrv demo
 
+# The tests fill every core already, so numpy needs no threads of its own.
 test: lint
-	$(BIN)/pytest -n auto --dist worksteal
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -n auto --dist worksteal
 
 lint: .venv/.dev .stubs/.installed
 	$(BIN)/ruff check .
