@@ -3,6 +3,9 @@ BIN := .venv/bin
 STUBS := micropython-rp2-stubs~=1.29.0
 ON_BOARD := host_tools/microhrv_host/bench/board
 
+# Container images often set this, and each process that a test starts would then compile its imports anew.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint
 
 demo: .venv/.base
